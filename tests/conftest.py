@@ -1,0 +1,70 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+# Set before anything imports pylsl, Qt or NumPy. Child processes inherit them.
+os.environ["LSLAPICFG"] = str(Path(__file__).with_name("lsl_api.cfg"))
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _home_for_shared_fixtures(tmp_path_factory):
+    os.environ["WORKBENCH_HOME"] = str(tmp_path_factory.mktemp("home"))
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """An empty per-user folder, so that no test sees the real one or another test's."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("WORKBENCH_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public human recordings."""
+    folder = Path(os.environ.get("WORKBENCH_DATA", ""))
+    if not (folder / "imagery").is_dir():
+        pytest.skip("WORKBENCH_DATA does not name the folder of real recordings")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def simulate(tmp_path_factory):
+    """simulate(protocol, person, seed, **settings) -> the path of a session run in virtual time."""
+    from workbench.live.runner import RunPlan
+    from workbench.live.virtual import run_virtual
+    from workbench.paradigms.registry import build_protocol, load_protocol
+
+    made = {}
+
+    def run(protocol="quick-cursor", person="strong", seed=0, **settings):
+        key = json.dumps([protocol, person, seed, settings], sort_keys=True)
+        if key not in made:
+            changed = build_protocol(load_protocol(protocol).model_dump() | settings)
+            path = tmp_path_factory.mktemp("simulated") / f"{protocol}.h5"
+            run_virtual(RunPlan(changed, seed, participant=f"S{seed:02}"), path, person)
+            made[key] = path
+        return made[key]
+
+    return run
+
+
+@pytest.fixture
+def cli(capsys):
+    """cli(*words) -> the command's JSON. With fails=True: its message, having exited with 2."""
+    from workbench.cli.main import main
+
+    def run(*words, fails=False):
+        try:
+            code = main([*map(str, words), "--json"])
+        except SystemExit as stop:
+            code = stop.code
+        out, err = capsys.readouterr()
+        assert code == (2 if fails else 0), err
+        return err if fails else json.loads(out)
+
+    return run

@@ -1,0 +1,1 @@
+"""Metrics, validation and the analyses of stored sessions."""

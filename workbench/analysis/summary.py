@@ -1,0 +1,115 @@
+"""What a session holds, and how it went."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench.analysis.metrics import (
+    Control,
+    chance_limit,
+    control_by_condition,
+    latency_ms,
+    samples_lost,
+)
+from workbench.core.arrays import FloatArray
+from workbench.core.events import TASKS, valid_events
+from workbench.core.recording import Recording
+from workbench.store.session import Session
+
+
+@dataclass(frozen=True)
+class Decoding:
+    """The online decisions against the truth: balanced accuracy, or None with none to score."""
+
+    n: int
+    n_correct: int
+    n_withheld: int
+    accuracy: float | None
+    chance: float | None
+
+
+def score_decisions(session: Session, condition: str | None = None) -> Decoding:
+    """Score every decision of a valid trial, or those of one condition."""
+    trials = {e.trial for e in valid_events(session.events) if condition in (None, e.condition)}
+    asked = [d for d in session.decisions if d.truth and (d.trial in trials or not d.trial)]
+    truth = np.array([d.truth for d in asked if not d.withheld])
+    right = np.array([d.label == d.truth for d in asked if not d.withheld])
+    classes, counts = np.unique(truth, return_counts=True)
+    return Decoding(
+        len(truth),
+        int(right.sum()),
+        len(asked) - len(truth),
+        float(np.mean([right[truth == name].mean() for name in classes])) if len(truth) else None,
+        chance_limit(counts.tolist()) if len(classes) > 1 else None,
+    )
+
+
+def session_control(session: Session) -> dict[str, Control]:
+    """Hit rate, ITR and the rest, for each online condition of a session's protocol."""
+    protocol = session.protocol
+    return control_by_condition(session.events, *protocol.pace_s()) if protocol else {}
+
+
+def results(session: Session) -> dict[str, Any]:
+    """The outcome of a recording, as the commands print it."""
+    return {
+        "file": str(session.paths[-1]),
+        "complete": session.complete,
+        "simulated": session.simulated,
+        "n_samples": session.n_samples,
+        "n_events": len(session.events),
+        "samples_lost": samples_lost(session.events),
+        "conditions": {name: asdict(each) for name, each in session_control(session).items()},
+        **asdict(score_decisions(session)),
+        "latency_ms": latency_ms(session.decisions),
+    }
+
+
+def deviations_uv(recording: Recording) -> FloatArray:
+    """Each channel's standard deviation over the whole recording, read a piece at a time."""
+    count, mean, squares = np.zeros((3, len(recording.channels)))
+    for start, stop in recording.chunks():
+        values = recording.read_uv(start, stop)
+        finite = np.isfinite(values)
+        n = finite.sum(axis=0)
+        own_mean = values.sum(axis=0, where=finite) / np.maximum(n, 1)
+        share = n / np.maximum(count + n, 1)
+        squares += ((values - own_mean) ** 2).sum(axis=0, where=finite)
+        squares += (own_mean - mean) ** 2 * count * share
+        mean += (own_mean - mean) * share
+        count += n
+    return np.asarray(np.sqrt(squares / np.where(count, count, np.nan)))
+
+
+def describe(session: Session) -> dict[str, Any]:
+    """The facts about any readable file."""
+    events, protocol = valid_events(session.events), session.protocol
+    codes = [event.text if event.kind == "marker" else event.kind for event in session.events]
+    labels = {task: [e.label(task) for e in events if e.label(task)] for task in TASKS}
+    return {
+        "name": session.name,
+        "channels": [
+            {"name": channel.name, "kind": channel.kind, "std_uv": std_uv, "bad": channel.bad}
+            for channel, std_uv in zip(
+                session.channels, deviations_uv(session).tolist(), strict=True
+            )
+        ],
+        "sampling_rate": session.rate_hz if session.n_samples or session.channels else None,
+        "n_samples": session.n_samples,
+        "duration_s": session.duration_s,
+        "n_events": len(session.events),
+        "event_counts": _counts(codes),
+        "labels": {task: _counts(names) for task, names in labels.items() if names},
+        "epoched": bool(session.epoch_samples),
+        "complete": session.complete,
+        "simulated": session.simulated,
+        "participant": session.info.participant,
+        "protocol": protocol.name if protocol else None,
+        "notes": list(session.notes),
+    }
+
+
+def _counts(names: list[str]) -> dict[str, int]:
+    return dict(sorted(Counter(names).items()))

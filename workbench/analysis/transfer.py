@@ -1,0 +1,165 @@
+"""Does a decoder that was calibrated earlier still work later? (Mousavi et al. 2020)"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench.analysis.validation import Held, Score, Validation
+from workbench.core.epochs import Epochs
+from workbench.core.errors import WorkbenchError
+from workbench.core.events import Event, valid_events
+from workbench.core.progress import tracked
+from workbench.core.recording import Recording, Window
+from workbench.decoders.model import epochs_for
+from workbench.decoders.registry import decoder_spec
+from workbench.dsp.epoching import choose_task, cut_epochs
+from workbench.store.session import Session
+
+BARS = ("calibration", "online", "transfer")
+
+
+@dataclass(frozen=True)
+class Split:
+    """Earlier and later data: different recordings, or the phases of one session."""
+
+    calibration: Sequence[Recording]
+    online: Sequence[Recording]
+    by_phase: bool = False
+
+    @classmethod
+    def of(cls, session: Recording) -> "Split":
+        phases = {event.phase for event in valid_events(session.events) if event.trial}
+        if missing := [phase for phase in BARS[:2] if phase not in phases]:
+            raise WorkbenchError(
+                f"{session.name} has no {' or '.join(missing)} blocks, so it shows no transfer by "
+                "itself. Compare two recordings, with --calibration and --online."
+            )
+        return cls([session], [session], by_phase=True)
+
+    def epochs(
+        self, decoder: str, task: str | None = None, window_s: Window | None = None
+    ) -> tuple[Epochs, Epochs]:
+        """The decoder's calibration and online epochs, in one layout."""
+
+        def in_phase(event: Event, phase: str) -> bool:
+            return not self.by_phase or event.phase == phase
+
+        earlier = epochs_for(
+            decoder, self.calibration, task, window_s, lambda e: in_phase(e, "calibration")
+        )
+        choose_task(self.online, earlier.task)
+        later = cut_epochs(
+            self.online, earlier.task, keep=lambda e: in_phase(e, "online"), layout=earlier.layout
+        )
+        return earlier, later
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """A decoder within calibration, within online use, and from the first to the second.
+
+    A cross-validation that was skipped, or had too few trials, is None.
+    """
+
+    decoder: str
+    calibration: Score | None
+    online: Score | None
+    transfer: Score
+    by_condition: dict[str, dict[str, Score | None]]
+    held: Held
+    notes: tuple[str, ...]
+
+    def summary(self) -> dict[str, Any]:
+        bars: dict[str, Score | None] = {name: getattr(self, name) for name in BARS}
+        return {
+            "decoder": self.decoder,
+            "task": self.held.epochs.task,
+            **{name: score and score.accuracy for name, score in bars.items()},
+            "auc": self.transfer.auc,
+            "chance": self.transfer.chance,
+            "n": self.transfer.n,
+            "details": {name: score and score.summary() for name, score in bars.items()},
+            "by_condition": {
+                condition: {name: score and score.summary() for name, score in scores.items()}
+                for condition, scores in self.by_condition.items()
+            },
+            "notes": list(self.notes),
+        }
+
+
+def session_decoders(session: Session) -> dict[str, dict[str, Any]]:
+    """The decoders that a session's protocol trains, parts first, each with its parameters."""
+    decoders: dict[str, dict[str, Any]] = {}
+    for plan in protocol.models() if (protocol := session.protocol) else []:
+        for part, _ in plan.parts():
+            decoders.setdefault(part, {})
+        decoders.setdefault(plan.decoder, dict(plan.params))
+    return decoders
+
+
+def analyse_transfer(
+    split: Split,
+    decoders: Sequence[str],
+    task: str | None = None,
+    window_s: Window | None = None,
+    folds: str = "trial",
+    only_transfer: bool = False,
+    seed: int = 0,
+) -> list[Transfer]:
+    """The three bars for each decoder. One that the session ran keeps the session's settings."""
+    first = split.calibration[0]
+    settings = session_decoders(first) if isinstance(first, Session) else {}
+    cut: dict[object, tuple[Epochs, Epochs]] = {}
+    results = []
+    for spec in tracked([decoder_spec(name) for name in decoders], "Analysing transfer"):
+        # --task settles which task a versatile decoder takes; the others have only their own.
+        own_task = task if len(spec.tasks) > 1 else None
+        key = spec.tasks, spec.rate_hz
+        if key not in cut:
+            cut[key] = split.epochs(spec.name, own_task, window_s)
+        params = settings.get(spec.name, {})
+        results.append(_analyse(spec.name, params, *cut[key], folds, only_transfer, seed))
+    return results
+
+
+def _analyse(
+    name: str,
+    params: dict[str, Any],
+    earlier: Epochs,
+    later: Epochs,
+    folds: str,
+    only_transfer: bool,
+    seed: int,
+) -> Transfer:
+    calibration = Validation(name, earlier, params, seed)
+    conditions = later.field("condition")
+    parts = {str(c): conditions == c for c in np.unique(conditions) if c}
+    parts = {c: among for c, among in parts.items() if len(set(later.labels[among])) > 1}
+    if len(parts) < 2:
+        parts = {}
+    stages = ["transfer"] if only_transfer else ["transfer", "calibration", "online", *parts]
+    scores: dict[int, Score] = {}
+    notes = []
+    for index, stage in enumerate(tracked(stages, f"Scoring {name}")):
+        if index == 0:
+            held = calibration.test_on(later)
+            continue
+        try:
+            if index == 1:
+                scores[index] = calibration.cross_validate(folds)
+            else:
+                epochs = later if index == 2 else later.take(parts[stage])
+                scores[index] = Validation(name, epochs, params, seed).cross_validate(folds)
+        except WorkbenchError as error:
+            if index <= 2:
+                notes.append(f"No cross-validated {stage} accuracy. {error}")
+    by_condition = {
+        condition: {"online": scores.get(index), "transfer": held.score(among)}
+        for index, (condition, among) in enumerate(parts.items(), 3)
+    }
+    notes = [*calibration.notes, *notes]
+    return Transfer(
+        name, scores.get(1), scores.get(2), held.score(), by_condition, held, tuple(notes)
+    )

@@ -1,0 +1,175 @@
+"""Scoring decoders on epochs that they did not train on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from workbench.analysis.metrics import area_under_roc, chance_limit, confusion
+from workbench.core.arrays import BoolArray, FloatArray, IntArray, LabelArray
+from workbench.core.epochs import Epochs
+from workbench.core.errors import WorkbenchError, listed, unknown_choice
+from workbench.core.progress import tracked
+from workbench.decoders.base import FEWEST_EPOCHS, Batch, Decoder
+from workbench.decoders.folds import balanced_subsample, out_of_fold, strata, trial_folds
+from workbench.decoders.model import require_epochs
+from workbench.decoders.registry import decoder_spec, make_decoder
+
+N_SUBSAMPLES = 10
+FOLDS = ("trial", "step")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One balanced subsample: which epochs counted, their true classes and their probabilities."""
+
+    indices: IntArray
+    truth: IntArray
+    proba: FloatArray
+
+    @property
+    def confusion(self) -> IntArray:
+        return confusion(self.truth, self.proba.argmax(axis=1), self.proba.shape[1])
+
+    @property
+    def sensitivity(self) -> FloatArray:
+        """The share of each class that was recognised; NaN for a class with no epochs."""
+        counts = self.confusion
+        with np.errstate(invalid="ignore"):
+            shares: FloatArray = np.diag(counts) / counts.sum(axis=1)
+        return shares
+
+
+@dataclass(frozen=True)
+class Score:
+    """Balanced accuracy and what goes with it, over one or more runs."""
+
+    classes: tuple[str, ...]
+    runs: tuple[Run, ...]
+
+    @cached_property
+    def accuracies(self) -> FloatArray:
+        return np.array([np.nanmean(run.sensitivity) for run in self.runs])
+
+    @property
+    def accuracy(self) -> float:
+        return float(self.accuracies.mean())
+
+    @property
+    def spread(self) -> float:
+        """The standard deviation over the runs."""
+        return float(self.accuracies.std(ddof=1)) if len(self.runs) > 1 else 0.0
+
+    @cached_property
+    def auc(self) -> float:
+        return float(np.mean([area_under_roc(run.truth, run.proba) for run in self.runs]))
+
+    @property
+    def n(self) -> int:
+        return len(self.runs[0].truth)
+
+    @property
+    def chance(self) -> float:
+        """The chance limit for one run."""
+        return chance_limit([count for count in np.bincount(self.runs[0].truth).tolist() if count])
+
+    @property
+    def sensitivity(self) -> dict[str, float]:
+        means = np.mean([run.sensitivity for run in self.runs], axis=0)
+        return dict(zip(self.classes, means.tolist(), strict=True))
+
+    @property
+    def confusion(self) -> FloatArray:
+        """Mean counts, with the true class in rows."""
+        return np.asarray(np.mean([run.confusion for run in self.runs], axis=0))
+
+    def summary(self) -> dict[str, Any]:
+        names = ("accuracy", "spread", "auc", "chance", "n", "sensitivity")
+        return {name: getattr(self, name) for name in names}
+
+
+@dataclass(frozen=True)
+class Held:
+    """Probabilities for every epoch, (n_epochs, n_classes), from each of one or more fits."""
+
+    epochs: Epochs
+    classes: tuple[str, ...]
+    probas: Sequence[FloatArray]
+    seed: int = 0
+
+    def score(self, among: BoolArray | None = None) -> Score:
+        """Score all the epochs or some. Balancing picks which of them count."""
+        chosen = np.arange(len(self.epochs)) if among is None else np.flatnonzero(among)
+        labels = self.epochs.labels
+        kinds = strata(self.epochs.take(chosen))
+        # Balanced accuracy evens out the classes by itself, but not a second label within them.
+        crossed = not np.array_equal(kinds, labels[chosen])
+        runs = []
+        for index in range(max(len(self.probas), N_SUBSAMPLES if crossed else 1)):
+            counted = chosen[balanced_subsample(kinds, self.seed + index)] if crossed else chosen
+            proba = self.probas[index % len(self.probas)][counted]
+            runs.append(Run(counted, np.searchsorted(self.classes, labels[counted]), proba))
+        return Score(self.classes, tuple(runs))
+
+
+class Validation:
+    """One decoder on one set of epochs, whose features are worked out once."""
+
+    def __init__(
+        self, name: str, epochs: Epochs, params: Mapping[str, Any] | None = None, seed: int = 0
+    ) -> None:
+        require_epochs(epochs, FEWEST_EPOCHS)
+        self.epochs, self._seed = epochs, seed
+        self._subsample = decoder_spec(name).subsample
+        self._decoder = make_decoder(name, epochs.layout, **(params or {}))
+        self._labels: LabelArray = epochs.labels
+        self._classes = tuple(np.unique(self._labels).tolist())
+        self._batch = self._prepare(epochs)
+        self.notes: tuple[str, ...] = epochs.notes
+
+    def _prepare(self, epochs: Epochs) -> Batch:
+        return self._decoder.prepare(epochs.data, epochs.groups, epochs.shown)
+
+    def _take_notes(self, fitted: Decoder, *more: str) -> None:
+        self.notes = tuple(dict.fromkeys([*self.notes, *more, *fitted.notes()]))
+
+    def _training_sets(self) -> list[IntArray]:
+        if not self._subsample:
+            return [np.arange(len(self.epochs))]
+        kinds = strata(self.epochs)
+        return [balanced_subsample(kinds, self._seed + index) for index in range(N_SUBSAMPLES)]
+
+    def cross_validate(self, folds: str = "trial") -> Score:
+        """Five-fold validation. ``folds='step'`` splits trials, as the papers do: it flatters."""
+        if folds not in FOLDS:
+            raise unknown_choice("kind of fold", folds, FOLDS)
+        require_epochs(self.epochs, FEWEST_EPOCHS + 2)
+        runs = []
+        for index, chosen in enumerate(tracked(self._training_sets(), "Cross-validating")):
+            batch, labels = self._batch.take(chosen), self._labels[chosen]
+            if folds == "step":
+                batch = replace(batch, groups=np.arange(len(batch)))
+            split = trial_folds(labels, batch.groups, seed=self._seed + index)
+            proba = out_of_fold(self._decoder, batch, labels, split, self._take_notes)
+            runs.append(Run(chosen, np.searchsorted(self._classes, labels), proba))
+        if self._subsample:
+            return Score(self._classes, tuple(runs))
+        return Held(self.epochs, self._classes, [runs[0].proba], self._seed).score()
+
+    def test_on(self, later: Epochs) -> Held:
+        """Train here, and decode every one of the later epochs in order."""
+        require_epochs(later, 1)
+        if unseen := sorted(set(later.labels) - set(self._classes)):
+            raise WorkbenchError(
+                f"The later data has the classes {listed(unseen)}, which the calibration "
+                f"({listed(self._classes)}) lacks. Label both the same way."
+            )
+        batch, probas = self._prepare(later), []
+        for chosen in tracked(self._training_sets(), "Training on the calibration"):
+            fitted = clone(self._decoder).fit_batch(self._batch.take(chosen), self._labels[chosen])
+            probas.append(fitted.proba_batch(batch))
+        self._take_notes(fitted, *later.notes)
+        return Held(later, self._classes, probas, self._seed)

@@ -1,0 +1,42 @@
+"""Cross-validate decoders on one participant's files."""
+
+import argparse
+from pathlib import Path
+
+from workbench.analysis.validation import Validation
+from workbench.cli import options
+from workbench.cli.output import Output, table
+from workbench.core.events import in_blocks
+from workbench.decoders.model import epochs_for
+from workbench.decoders.registry import decoder_spec
+from workbench.reports.sentences import OPTIMISTIC, SIMULATED, score_sentence
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE")
+    options.add_decoders(parser)
+    options.add_decoding(parser)
+    options.add_blocks(parser)
+
+
+def run(args: argparse.Namespace) -> Output:
+    specs = [decoder_spec(name) for name in args.decoder]
+    sessions = options.read_files(args, args.files)
+    notes = [note for session in sessions for note in session.notes]
+    results, sentences = [], []
+    for spec in specs:
+        task = args.task if len(spec.tasks) > 1 else None
+        epochs = epochs_for(spec.name, sessions, task, args.window, in_blocks(args.blocks))
+        validation = Validation(spec.name, epochs, seed=args.seed)
+        score = validation.cross_validate(args.folds)
+        results.append({"decoder": spec.name, "task": epochs.task, **score.summary()})
+        sentences.append(score_sentence(spec.name, score))
+        notes += validation.notes
+    simulated, optimistic = any(s.simulated for s in sessions), args.folds == "step"
+    columns = ("decoder", "accuracy", "spread", "auc", "chance", "n")
+    rows = [[result[name] for name in columns] for result in results]
+    return Output(
+        {"results": results, "folds": args.folds, "simulated": simulated},
+        "\n".join([*sentences, "", table(columns, rows)]),
+        [*notes, *[OPTIMISTIC] * optimistic, *[SIMULATED] * simulated],
+    )

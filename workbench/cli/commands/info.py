@@ -1,0 +1,43 @@
+"""Describe a file."""
+
+import argparse
+from pathlib import Path
+
+from workbench.analysis.summary import describe
+from workbench.cli import options
+from workbench.cli.output import Output, table
+from workbench.store.session import Session
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE")
+    options.add_reading(parser)
+
+
+def description(session: Session) -> Output:
+    data = describe(session)
+    marks = [word for word in ("epoched", "simulated") if data[word]]
+    marks += [] if session.complete else ["incomplete"]
+    lines = [
+        f"{session.name}: {len(session.channels)} channels at {session.rate_hz:g} Hz, "
+        + ", ".join([f"{session.n_samples} samples ({session.duration_s:.1f} s)", *marks]),
+        *(f"{key.title()}: {data[key]}" for key in ("participant", "protocol") if data[key]),
+        f"Events: {_counted(data['event_counts']) or 'none'}",
+        *(f"Labels for {task}: {_counted(counts)}" for task, counts in data["labels"].items()),
+        "",
+        table(
+            ("channel", "kind", "SD in µV", ""),
+            [(c["name"], c["kind"], c["std_uv"], "bad" * c["bad"]) for c in data["channels"]],
+        ),
+    ]
+    return Output(data, "\n".join(lines), session.notes)
+
+
+def _counted(counts: dict[str, int]) -> str:
+    return ", ".join(f"{name} × {count}" for name, count in counts.items())
+
+
+def run(args: argparse.Namespace) -> Output:
+    [session] = options.read_files(args, [args.file])
+    with session:
+        return description(session)

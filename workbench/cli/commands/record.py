@@ -1,0 +1,29 @@
+"""Record a source."""
+
+import argparse
+from typing import Any
+
+from workbench.cli import options
+from workbench.cli.attend import attend, outcome
+from workbench.cli.output import Output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_source(parser)
+    options.add_output(parser, "the session to write")
+    parser.add_argument(
+        "--seconds", type=options.positive, metavar="S", help="stop after this much; else at Ctrl+C"
+    )
+    options.add_labels(parser)
+
+
+def recording_options(args: argparse.Namespace) -> dict[str, Any]:
+    names = ("participant", "seconds", "overwrite", "lsl_out")
+    return {"codes": args.events, **{name: getattr(args, name) for name in names}}
+
+
+def run(args: argparse.Namespace) -> Output:
+    settings = recording_options(args)
+    settings["windows_s"] = options.windows_of(args)
+    attend(args, options.source_of(args), lambda console: console.record(args.out, **settings))
+    return outcome(args.out)

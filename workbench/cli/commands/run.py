@@ -1,0 +1,85 @@
+"""Run a protocol."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from workbench.cli import options
+from workbench.cli.attend import attend, outcome, tell
+from workbench.cli.output import Output, say
+from workbench.core.errors import WorkbenchError
+from workbench.gui.display import display_problem
+from workbench.live.planning import assign_models, check_decoders, resumed_plan
+from workbench.live.realtime import ScreenMaker
+from workbench.live.runner import RunPlan
+from workbench.paradigms.registry import load_protocol
+from workbench.store.library import new_session_path
+from workbench.store.models import load_model
+from workbench.store.session import next_part, read_session
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("protocol", nargs="?", help="a built-in name, or a TOML file")
+    options.add_source(parser)
+    options.add_output(parser, "the session; by default a new one in the library", required=False)
+    parser.add_argument("--fast", action="store_true", help="simulate in virtual time")
+    parser.add_argument("--headless", action="store_true", help="show no screen")
+    parser.add_argument("--monitor", default="", metavar="NAME", help="for a full screen")
+    parser.add_argument(
+        "--order",
+        type=options.whole,
+        metavar="N",
+        help="of the conditions; by default from the seed",
+    )
+    parser.add_argument(
+        "--model", type=Path, action="append", default=[], metavar="FILE", help="use a saved model"
+    )
+    parser.add_argument("--resume", type=Path, metavar="SESSION", help="go on with one cut short")
+
+
+def _plan(args: argparse.Namespace) -> RunPlan:
+    if args.resume:
+        if args.fast or args.out or args.protocol:
+            raise WorkbenchError(
+                "--resume goes on in real time, with the session's own protocol, in a file beside "
+                "it. Leave out the protocol, --fast and --out."
+            )
+        with read_session(args.resume) as session:
+            args.out = next_part(session.paths[-1])
+            return resumed_plan(session)
+    if args.protocol is None:
+        raise WorkbenchError("Name a protocol; `bci-workbench protocols` lists them.")
+    protocol = load_protocol(args.protocol)
+    check_decoders(protocol)
+    order = (args.seed if args.order is None else args.order) % protocol.n_orders()
+    models = assign_models(protocol, [load_model(path) for path in args.model])
+    args.out = args.out or new_session_path(args.participant, protocol.name)
+    return RunPlan(protocol, args.seed, order, args.participant, models=models)
+
+
+def _screen(args: argparse.Namespace, simulated: bool) -> ScreenMaker | None:
+    if args.headless:
+        return None
+    if problem := display_problem():
+        raise WorkbenchError(f"{problem} Or add --headless.")
+    from workbench.gui.screen.window import ScreenChoice
+
+    return ScreenChoice(args.monitor, full=bool(args.monitor) or not simulated)
+
+
+def run(args: argparse.Namespace) -> Output:
+    source, plan = options.source_of(args), _plan(args)
+    source = replace(source, seed=plan.seed, simulation=plan.protocol.simulation)
+    if args.fast:
+        from workbench.live.virtual import run_virtual
+
+        if source.kind != "simulated":
+            raise WorkbenchError("--fast needs --source simulated: other sources keep real time.")
+        run_virtual(plan, args.out, source.person, args.overwrite, tell)
+    else:
+        screen = _screen(args, source.kind == "simulated")
+        recording = {"overwrite": args.overwrite, "lsl_out": args.lsl_out}
+        attend(args, source, lambda console: console.run(plan, args.out, screen, **recording))
+        if source.kind != "simulated" and plan.protocol.debriefing():
+            say(plan.protocol.debriefing())
+    return outcome(args.out)

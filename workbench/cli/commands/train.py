@@ -1,0 +1,46 @@
+"""Fit a model and save it."""
+
+import argparse
+from pathlib import Path
+
+from workbench.cli import options
+from workbench.cli.output import Output
+from workbench.core.events import in_blocks
+from workbench.core.paths import check_output, refuse_as_output
+from workbench.decoders.model import epochs_for, train_model
+from workbench.reports.sentences import SIMULATED
+from workbench.store.models import save_model
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE")
+    parser.add_argument("--decoder", required=True, metavar="NAME")
+    options.add_output(parser, "the model to write")
+    options.add_decoding(parser)
+    options.add_blocks(parser)
+
+
+def run(args: argparse.Namespace) -> Output:
+    refuse_as_output(args.files, args.out)
+    check_output(args.out, args.overwrite)
+    sessions = options.read_files(args, args.files)
+    epochs = epochs_for(args.decoder, sessions, args.task, args.window, in_blocks(args.blocks))
+    model = train_model(epochs, args.decoder, args.seed)
+    save_model(model, args.out, args.overwrite)
+    start_s, stop_s = model.layout.window_s or (0, 0)
+    data = {
+        "file": str(args.out),
+        "decoder": model.name,
+        "task": model.task,
+        "classes": model.decoder.classes_,
+        "n": model.n_epochs,
+        "channels": model.layout.channels,
+        "window_s": model.layout.window_s,
+        "simulated": model.simulated,
+    }
+    text = (
+        f"Trained {model.name} on {model.n_epochs} epochs of {len(model.layout.channels)} "
+        f"channels, {start_s:g} to {stop_s:g} s after each event. Saved to {args.out}."
+    )
+    notes = [note for session in sessions for note in session.notes]
+    return Output(data, text, [*notes, *model.notes, *[SIMULATED] * model.simulated])

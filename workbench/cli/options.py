@@ -1,0 +1,137 @@
+"""Arguments that several commands share."""
+
+import argparse
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.events import TASKS, parse_codes
+
+if TYPE_CHECKING:
+    from workbench.sources.spec import Source
+    from workbench.store.session import Session
+
+
+def positive(text: str) -> float:
+    try:
+        if 0 < (value := float(text)) < math.inf:
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a number above 0")
+
+
+def whole(text: str) -> int:
+    if not text.isdecimal() or int(text) >= 2**31:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from 0 to {2**31 - 1}")
+    return int(text)
+
+
+def window(text: str) -> tuple[float, float]:
+    try:
+        start_s, stop_s = map(float, text.split(","))
+        if -math.inf < start_s < stop_s < math.inf:
+            return start_s, stop_s
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a start and a later end, such as 0.5,3.5")
+
+
+def codes(text: str) -> dict[str, str]:
+    try:
+        return parse_codes(text)
+    except WorkbenchError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+
+
+def add_output(parser: argparse.ArgumentParser, what: str, required: bool = True) -> None:
+    parser.add_argument("--out", type=Path, required=required, metavar="FILE", help=what)
+    parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
+
+
+def add_labels(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--events", type=codes, default={}, metavar="CODE=LABEL,...", help="as in T1=left,T2=right"
+    )
+    parser.add_argument(
+        "--window", type=window, metavar="START,END", help="seconds after each event, as in 0.5,3.5"
+    )
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """How to read the files of a command that takes any."""
+    add_labels(parser)
+
+
+def read_files(args: argparse.Namespace, paths: list[Path]) -> "list[Session]":
+    from workbench.formats.reading import open_sessions
+
+    return open_sessions(paths, args.events)
+
+
+def add_decoding(parser: argparse.ArgumentParser) -> None:
+    add_reading(parser)
+    parser.add_argument("--task", choices=TASKS, help="where the labels are of several")
+    parser.add_argument("--seed", type=whole, default=0, help="of subsamples and folds")
+
+
+def add_decoders(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    parser.add_argument(
+        "--decoder", nargs="+", action="extend", required=required, default=[], metavar="NAME"
+    )
+    parser.add_argument(
+        "--folds",
+        choices=("trial", "step"),
+        default="trial",
+        help="'step' splits trials between folds, as the papers do, which is optimistic",
+    )
+
+
+def add_person(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--person", default="typical", metavar="NAME", help="typical, strong, weak-imagery or null"
+    )
+    parser.add_argument("--seed", type=whole, default=0, metavar="N", help="of all that is random")
+
+
+def add_source(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--source", default="simulated", help="simulated, lsl:NAME or replay:FILE")
+    add_person(parser)
+    parser.add_argument("--speed", type=positive, default=1.0, metavar="X", help="of a replay")
+    parser.add_argument(
+        "--markers", action="append", default=[], metavar="STREAM", help="a marker stream to record"
+    )
+    parser.add_argument("--unit", help="of the stream's values, if it says wrongly: V, mV, uV, nV")
+    parser.add_argument("--channel-names", metavar="NAME,...", help="if the stream has none")
+    parser.add_argument("--bad", default="", metavar="NAME,...", help="channels not to decode")
+    parser.add_argument("--participant", default="", metavar="CODE", help="a code, not a name")
+    parser.add_argument("--lsl-out", action="store_true", help="send events and decisions on LSL")
+
+
+def source_of(args: argparse.Namespace) -> "Source":
+    from workbench.sources.spec import Source
+
+    return replace(
+        Source.parse(args.source),
+        person=args.person,
+        seed=args.seed,
+        speed=args.speed,
+        markers=tuple(args.markers),
+    )
+
+
+def windows_of(args: argparse.Namespace) -> dict[str, tuple[float, float]]:
+    """``--window`` as a session stores it."""
+    return dict.fromkeys(TASKS, args.window) if args.window else {}
+
+
+def add_blocks(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--blocks",
+        type=lambda text: [whole(number) for number in text.split(",")],
+        default=[],
+        metavar="N,...",
+        help="use only these blocks",
+    )

@@ -1,0 +1,113 @@
+"""Channels, their kinds and their units."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from workbench.core.errors import WorkbenchError, listed, unknown_choice
+from workbench.core.montage import find
+
+UNITS_UV = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
+VOLTAGE_KINDS = ("eeg", "eog", "emg", "ecg")
+
+_SPELLED_UNITS = {"volt": "v", "millivolt": "mv", "microvolt": "uv", "nanovolt": "nv"}
+_KIND_PATTERNS = {
+    "eog": r"eog",
+    "ecg": r"e[ck]g",
+    "emg": r"emg",
+    "stim": r"^(sti\b|stim|trig|status|marker|event)",
+    "misc": r"^(acc|gyro|aux|counter|sample|packet|battery|time|photo|misc|resp|temp)|\baux\b",
+}
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One column of samples. A stored value times ``scale_uv`` is in microvolts."""
+
+    name: str
+    kind: str = "eeg"
+    scale_uv: float = 1.0
+    bad: bool = False
+    bipolar: bool = False
+
+    @property
+    def usable(self) -> bool:
+        """Whether decoders may read it."""
+        return self.kind == "eeg" and not self.bad
+
+
+def unit_scale(unit: str) -> float | None:
+    """Microvolts in one of this unit, or None if it names no voltage."""
+    word = unit.strip().lower().replace("µ", "u").replace("μ", "u").removesuffix("s")
+    word = _SPELLED_UNITS.get(word, word)
+    if word in ("0", "-3", "-6", "-9"):  # MNE-LSL gives the power of ten
+        return float(10.0 ** (int(word) + 6))
+    return {name.lower(): scale for name, scale in UNITS_UV.items()}.get(word)
+
+
+def require_unit(unit: str) -> float:
+    """Microvolts in one of a unit that the user named."""
+    scale = unit_scale(unit)
+    if scale is None:
+        raise unknown_choice("unit", unit, UNITS_UV)
+    return scale
+
+
+def guess_kind(name: str, declared: str = "") -> str:
+    """MNE's word for a channel. The name outranks a declared 'EEG', which many senders give all."""
+    for text in (name, declared):
+        for kind, pattern in _KIND_PATTERNS.items():
+            if re.search(pattern, text.strip().lower()):
+                return kind
+    return "eeg" if declared.strip().lower() in ("", "eeg", "exg") else "misc"
+
+
+def unique_names(names: Sequence[str]) -> list[str]:
+    """The names with blanks numbered and repeats told apart."""
+    unique: list[str] = []
+    for index, name in enumerate(names):
+        name = name.strip() or f"Ch{index + 1}"
+        while name in unique:
+            name = f"{name}-{index + 1}"
+        unique.append(name)
+    return unique
+
+
+def match_channels(wanted: Sequence[str], channels: Sequence[Channel], source: str) -> list[int]:
+    """Where each wanted channel is in ``source``, by name."""
+    names = [channel.name for channel in channels]
+    found = [find(name, names) for name in wanted]
+    missing = [name for name, index in zip(wanted, found, strict=True) if index is None]
+    if missing:
+        raise WorkbenchError(
+            f"This needs the channels {listed(missing)}, but '{source}' has {listed(names)}. "
+            "Choose another source, or calibrate again with these channels."
+        )
+    return [index for index in found if index is not None]
+
+
+def adjust_channels(
+    channels: Sequence[Channel],
+    names: Sequence[str] | None = None,
+    unit: str | None = None,
+    bad: Sequence[str] = (),
+) -> tuple[Channel, ...]:
+    """The channels as the user corrects them: their names, their unit, and which are bad."""
+    if names is not None:
+        if len(names) != len(channels):
+            raise WorkbenchError(
+                f"There are {len(names)} names for {len(channels)} channels. Give one for each."
+            )
+        named = zip(channels, unique_names(names), strict=True)
+        channels = [replace(c, name=name, kind=guess_kind(name)) for c, name in named]
+    if unit:
+        scale_uv = require_unit(unit)
+        channels = [
+            replace(c, scale_uv=scale_uv) if c.kind in VOLTAGE_KINDS else c for c in channels
+        ]
+    known = [channel.name for channel in channels]
+    for name in bad:
+        if find(name, known) is None:
+            raise unknown_choice("channel", name, known)
+    marked = {find(name, known) for name in bad}
+    return tuple(replace(c, bad=True) if i in marked else c for i, c in enumerate(channels))

@@ -1,0 +1,90 @@
+"""Epochs, and what their axes mean."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from workbench.core.arrays import BoolArray, FloatArray, IntArray, LabelArray
+from workbench.core.events import Event
+from workbench.core.recording import Window
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The axes of an (n_epochs, n_channels, n_times) array in microvolts.
+
+    The first sample is at ``tmin_s`` from the event. ``window_s`` is the part to decode, by
+    default everything; what comes before it is context that lets filters settle.
+    """
+
+    rate_hz: float = 100.0
+    channels: tuple[str, ...] = ()
+    tmin_s: float = 0.0
+    window_s: Window | None = None
+    bipolar: bool = False
+
+    def times_s(self, n_times: int) -> FloatArray:
+        return self.tmin_s + np.arange(n_times) / self.rate_hz
+
+    def index(self, time_s: float) -> int:
+        """The sample at this time from the event."""
+        return round((time_s - self.tmin_s) * self.rate_hz)
+
+    def span(self, n_times: int, window_s: Window | None = None) -> slice:
+        """The samples of ``window_s``, by default the decoded window, that the epochs have."""
+        window_s = window_s or self.window_s
+        if window_s is None:
+            return slice(0, n_times)
+        start, stop = (min(max(self.index(time_s), 0), n_times) for time_s in window_s)
+        return slice(start, stop)
+
+
+@dataclass(frozen=True)
+class Epochs:
+    """Labelled epochs in order of time. ``data`` is (n_epochs, n_channels, n_times) in µV.
+
+    ``groups`` numbers the trials, so that folds can keep each together. ``rejected`` holds the
+    events that gave no epoch, each with the reason.
+    """
+
+    data: FloatArray
+    layout: Layout
+    task: str
+    events: tuple[Event, ...]
+    groups: IntArray
+    rejected: tuple[tuple[Event, str], ...] = ()
+    simulated: bool = False
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.events)
+
+    @property
+    def labels(self) -> LabelArray:
+        return np.array([event.label(self.task) for event in self.events], dtype=str)
+
+    @property
+    def shown(self) -> LabelArray:
+        """The feedback on the screen during each epoch, or ''."""
+        return self.field("shown")
+
+    @property
+    def times_s(self) -> FloatArray:
+        return self.layout.times_s(self.data.shape[-1])
+
+    def field(self, name: str) -> LabelArray:
+        """One field of every epoch's event, such as 'block' or 'condition'."""
+        return np.array([getattr(event, name) for event in self.events])
+
+    def take(self, which: IntArray | BoolArray | Sequence[int]) -> Self:
+        indices = np.arange(len(self))[np.asarray(which)] if len(which) else np.zeros(0, int)
+        events = tuple(self.events[index] for index in indices)
+        return replace(self, data=self.data[indices], events=events, groups=self.groups[indices])
+
+    def pick(self, channels: Sequence[str]) -> Self:
+        """The same epochs on some of their channels."""
+        indices = [self.layout.channels.index(name) for name in channels]
+        layout = replace(self.layout, channels=tuple(channels))
+        return replace(self, data=self.data[:, indices], layout=layout)

@@ -1,0 +1,198 @@
+"""What every decoder shares.
+
+A decoder works in two stages. ``_features`` does all that needs no learning, such as filtering,
+to each epoch on its own, so validation runs it once for all folds. ``_learn`` and ``_proba`` work
+on those features.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.validation import check_is_fitted
+
+from workbench.core.arrays import FloatArray, IntArray, LabelArray
+from workbench.core.epochs import Layout
+from workbench.core.errors import WorkbenchError, listed
+from workbench.core.montage import find, nearest
+from workbench.core.recording import Window
+from workbench.decoders.storable import storable
+from workbench.dsp.filters import common_average
+
+FEWEST_EPOCHS = 3
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Epochs after the stage that learns nothing, with each one's trial and feedback.
+
+    ``features`` is an array with epochs on its first axis, or lists or dictionaries of such.
+    """
+
+    features: Any
+    groups: IntArray
+    shown: LabelArray
+    epoch_shape: tuple[int, ...]
+
+    def __len__(self) -> int:
+        return len(self.groups)
+
+    def take(self, indices: IntArray) -> "Batch":
+        features = _take(self.features, indices)
+        return Batch(features, self.groups[indices], self.shown[indices], self.epoch_shape)
+
+    def part(self, key: int | str) -> "Batch":
+        """The batch for one part of a combined decoder."""
+        return Batch(self.features[key], self.groups, self.shown, self.epoch_shape)
+
+
+def _take(features: Any, indices: IntArray) -> Any:
+    if isinstance(features, dict):
+        return {key: _take(item, indices) for key, item in features.items()}
+    if isinstance(features, list):
+        return [_take(item, indices) for item in features]
+    return features[indices]
+
+
+class Decoder(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+    """A classifier of (n_epochs, n_channels, n_times) arrays, whose axes ``layout`` describes."""
+
+    layout: Layout | None
+    classes_: LabelArray
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        storable(cls)
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        shown: ArrayLike | None = None,
+    ) -> Self:
+        """Learn from labelled epochs. Inner folds keep each of the ``groups`` together."""
+        return self.fit_batch(self.prepare(X, groups, shown), np.asarray(y))
+
+    def predict_proba(self, X: ArrayLike, shown: ArrayLike | None = None) -> FloatArray:
+        """(n_epochs, n_classes), in the order of ``classes_``"""
+        check_is_fitted(self)
+        return self.proba_batch(self.prepare(X, shown=shown))
+
+    def predict(self, X: ArrayLike, shown: ArrayLike | None = None) -> LabelArray:
+        best = self.predict_proba(X, shown).argmax(axis=1)
+        labels: LabelArray = self.classes_[best]
+        return labels
+
+    def prepare(
+        self, X: ArrayLike, groups: ArrayLike | None = None, shown: ArrayLike | None = None
+    ) -> Batch:
+        epochs = np.asarray(X, dtype=np.float64)
+        named = len(self.axes.channels)
+        if epochs.ndim != 3 or not epochs.size or named not in (0, epochs.shape[1]):
+            raise WorkbenchError(
+                f"Epochs must have the shape (n_epochs, {named or 'n_channels'}, n_times), "
+                f"not {epochs.shape}."
+            )
+        if not np.isfinite(epochs).all():
+            raise WorkbenchError("Some epochs hold NaN or infinity. Leave those epochs out.")
+        return Batch(
+            self._features(epochs),
+            np.arange(len(epochs)) if groups is None else np.asarray(groups),
+            np.full(len(epochs), "") if shown is None else np.asarray(shown),
+            epochs.shape[1:],
+        )
+
+    def fit_batch(self, batch: Batch, labels: LabelArray) -> Self:
+        if labels.shape != (len(batch),):
+            raise WorkbenchError(f"There are {len(batch)} epochs but {labels.size} labels.")
+        require_examples(labels)
+        self.classes_, codes = np.unique(labels, return_inverse=True)
+        self.epoch_shape_ = batch.epoch_shape
+        self._learn(batch, codes)
+        return self
+
+    def proba_batch(self, batch: Batch) -> FloatArray:
+        if batch.epoch_shape != self.epoch_shape_:
+            raise WorkbenchError(
+                f"This decoder was fitted on epochs of {self.epoch_shape_} channels and samples, "
+                f"not {batch.epoch_shape}. Cut them the same way."
+            )
+        return self._proba(batch)
+
+    def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
+        """The probabilities, and named values for each epoch that are worth storing with them."""
+        return self.proba_batch(batch), {}
+
+    def notes(self) -> list[str]:
+        """What the user should know about the fit, such as a channel that stood in for another."""
+        return []
+
+    def patterns(self) -> dict[str, FloatArray]:
+        """Named scalp patterns, (n_channels,) each, of what the fitted decoder listens to."""
+        return {}
+
+    def _features(self, epochs: FloatArray) -> Any:
+        return epochs
+
+    def _learn(self, batch: Batch, codes: IntArray) -> None:
+        """Fit, given each epoch's index into ``classes_``."""
+        raise TypeError(f"{type(self).__name__} must define _learn")
+
+    def _proba(self, batch: Batch) -> FloatArray:
+        raise TypeError(f"{type(self).__name__} must define _proba")
+
+    @property
+    def axes(self) -> Layout:
+        """The layout, or the default of 100 Hz from the event on."""
+        return self.layout or Layout()
+
+    def _referenced(self, epochs: FloatArray) -> FloatArray:
+        """Average-referenced, unless that would undo the montage or leave too little."""
+        return epochs if self.axes.bipolar or epochs.shape[1] < 3 else common_average(epochs)
+
+    def _span(self, n_times: int, window_s: Window | None = None) -> slice:
+        """The samples of the decoded window, narrowed to the decoder's own ``window_s``."""
+        span = self.axes.span(n_times)
+        if window_s is not None:
+            own = self.axes.span(n_times, window_s)
+            span = slice(max(span.start, own.start), min(span.stop, own.stop))
+        if span.stop - span.start < 4:
+            reads = f"{window_s[0]:g} to {window_s[1]:g} s" if window_s else "the whole window"
+            raise WorkbenchError(
+                f"This decoder reads {reads} after the event, and the epochs hold almost none of "
+                "that. Choose another window, or another decoder."
+            )
+        return span
+
+
+def require_examples(labels: LabelArray, fewest: int = FEWEST_EPOCHS) -> None:
+    """Refuse labels with one class, or with too few epochs of any."""
+    classes, counts = np.unique(labels, return_counts=True)
+    if len(classes) < 2 or counts.min() < fewest:
+        have = listed(f"{count} '{name}'" for name, count in zip(classes, counts, strict=True))
+        raise WorkbenchError(
+            f"There are too few trials: this needs two classes with at least {fewest} epochs "
+            f"each, and has {have}. Record more, add files, or check the event labels."
+        )
+
+
+def pick_electrodes(wanted: tuple[str, ...], layout: Layout) -> tuple[list[int], list[str]]:
+    """The wanted electrodes or their nearest neighbours, and a note for each one not found."""
+    picks, notes = [], []
+    for name in wanted:
+        index = nearest(name, layout.channels)
+        if index is None:
+            notes.append(f"There is no electrode at or near {name}; it was left out.")
+        else:
+            picks.append(index)
+            if find(name, layout.channels) is None:
+                notes.append(f"{layout.channels[index]} stands in for {name}, which is missing.")
+    if not picks:
+        raise WorkbenchError(
+            f"This decoder needs {listed(wanted)} or electrodes near them, but the channels are "
+            f"{listed(layout.channels)}. Name the channels, or choose another decoder."
+        )
+    return list(dict.fromkeys(picks)), notes

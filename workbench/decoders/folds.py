@@ -1,0 +1,67 @@
+"""Folds that keep trials together, balanced subsamples, and out-of-fold scores."""
+
+from collections.abc import Callable
+
+import numpy as np
+from sklearn.base import clone
+
+from workbench.core.arrays import FloatArray, IntArray, LabelArray
+from workbench.core.epochs import Epochs
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import tracked
+from workbench.decoders.base import Batch, Decoder
+
+Fold = tuple[IntArray, IntArray]
+
+
+def trial_folds(
+    labels: LabelArray, groups: IntArray, n_folds: int = 5, seed: int = 0
+) -> list[Fold]:
+    """Training and test indices, with every group whole and the classes evenly spread."""
+    from sklearn.model_selection import StratifiedGroupKFold
+
+    trials = {str(name): len(set(groups[labels == name])) for name in np.unique(labels)}
+    rarest = min(trials, key=trials.__getitem__)
+    if trials[rarest] < 2:
+        raise WorkbenchError(
+            f"There are too few trials to cross-validate: only one has the class '{rarest}'. "
+            "Record more, or add files."
+        )
+    splitter = StratifiedGroupKFold(min(n_folds, trials[rarest]), shuffle=True, random_state=seed)
+    return [(train, test) for train, test in splitter.split(labels, labels, groups) if len(test)]
+
+
+def out_of_fold(
+    decoder: Decoder,
+    batch: Batch,
+    labels: LabelArray,
+    folds: list[Fold],
+    on_fit: Callable[[Decoder], None] = lambda fitted: None,
+) -> FloatArray:
+    """Each epoch's probabilities from a copy of the decoder that did not train on it."""
+    classes = np.unique(labels)
+    proba = np.zeros((len(batch), len(classes)))
+    for train, test in tracked(folds, "Cross-validating"):
+        fitted = clone(decoder).fit_batch(batch.take(train), labels[train])
+        on_fit(fitted)
+        columns = np.searchsorted(classes, fitted.classes_)
+        proba[np.ix_(test, columns)] = fitted.proba_batch(batch.take(test))
+    return proba
+
+
+def strata(epochs: Epochs) -> LabelArray:
+    """What to balance by: side and correctness together where epochs have both, else the label."""
+    if len(epochs) and all(event.imagery and event.error for event in epochs.events):
+        both = np.array([f"{event.imagery}/{event.error}" for event in epochs.events])
+        counts = np.unique(both, return_counts=True)[1]
+        if len(counts) == 4 and counts.min() >= 2:
+            return both
+    return epochs.labels
+
+
+def balanced_subsample(kinds: LabelArray, seed: int) -> IntArray:
+    """Indices, in order, of equally many epochs of each kind."""
+    generator = np.random.default_rng(seed)
+    members = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
+    size = min(map(len, members))
+    return np.sort(np.concatenate([generator.permutation(each)[:size] for each in members]))

@@ -1,0 +1,106 @@
+"""A fitted decoder with all that is needed to use it on another recording."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from workbench.core.epochs import Epochs, Layout
+from workbench.core.errors import WorkbenchError
+from workbench.core.events import Decision, Event
+from workbench.core.recording import Recording, Window
+from workbench.decoders.registry import decoder_spec, make_decoder
+from workbench.decoders.storable import storable
+from workbench.dsp.epoching import Cutter, Rejected, choose_task, cut_epochs
+
+if TYPE_CHECKING:
+    from workbench.decoders.base import Decoder
+
+
+@storable
+@dataclass(frozen=True)
+class Model:
+    """The decoder called ``name``, fitted on ``n_epochs`` of a task."""
+
+    name: str
+    task: str
+    decoder: "Decoder"
+    n_epochs: int
+    simulated: bool = False
+    notes: tuple[str, ...] = ()
+    delay_s: float = 0.0
+
+    @property
+    def layout(self) -> Layout:
+        """How its epochs are cut: as in training, but ``delay_s`` later."""
+        axes = self.decoder.axes
+        if not self.delay_s or axes.window_s is None:
+            return axes
+        start_s, stop_s = (time_s + self.delay_s for time_s in axes.window_s)
+        return replace(axes, tmin_s=axes.tmin_s + self.delay_s, window_s=(start_s, stop_s))
+
+    def moved_to(self, window_s: Window) -> "Model":
+        """The same model, reading a window of the same length at another time after the event."""
+        start_s, stop_s = self.decoder.axes.window_s or window_s
+        if abs((window_s[1] - window_s[0]) - (stop_s - start_s)) > 1.5 / self.layout.rate_hz:
+            raise WorkbenchError(
+                f"This model was trained on {start_s:g} to {stop_s:g} s, so it needs a window of "
+                f"{stop_s - start_s:g} s. Leave out --window, or train it again on the new one."
+            )
+        return replace(self, delay_s=window_s[0] - start_s)
+
+    def decide(self, recording: Recording, question: Decision) -> Decision:
+        """Answer for the epoch at ``question.onset``, online and in re-analysis alike."""
+        cutter = Cutter(recording, self.layout)
+        start, stop = cutter.needs(question.onset)
+        try:
+            epoch = cutter.cut(question.onset)
+        except Rejected as reason:
+            return replace(question, start=start, stop=stop, withheld=str(reason))
+        batch = self.decoder.prepare(epoch[None], shown=[question.shown])
+        proba, details = self.decoder.explain_batch(batch)
+        scores = dict(zip(map(str, self.decoder.classes_), proba[0].tolist(), strict=True))
+        return replace(
+            question,
+            label=max(scores, key=scores.__getitem__),
+            scores=scores,
+            details={name: float(values[0]) for name, values in details.items()},
+            start=start,
+            stop=stop,
+        )
+
+
+def epochs_for(
+    name: str,
+    recordings: Sequence[Recording],
+    task: str | None = None,
+    window_s: Window | None = None,
+    keep: Callable[[Event], bool] = lambda event: True,
+) -> Epochs:
+    """The epochs that the decoder with this name trains on."""
+    spec = decoder_spec(name)
+    task = choose_task(recordings, task, spec.tasks)
+    return cut_epochs(recordings, task, window_s, spec.rate_hz, keep)
+
+
+def require_epochs(epochs: Epochs, fewest: int) -> None:
+    """Refuse too few epochs, and say so if rejection is why."""
+    from workbench.decoders.base import require_examples
+
+    try:
+        require_examples(epochs.labels, fewest)
+    except WorkbenchError as error:
+        raise WorkbenchError(" ".join([str(error), *epochs.notes])) from None
+
+
+def train_model(epochs: Epochs, name: str, seed: int = 0, **params: Any) -> Model:
+    """Fit the decoder with this name, balancing the classes in that decoder's way."""
+    from workbench.decoders.base import FEWEST_EPOCHS
+    from workbench.decoders.folds import balanced_subsample, strata
+
+    require_epochs(epochs, FEWEST_EPOCHS)
+    if decoder_spec(name).subsample:
+        epochs = epochs.take(balanced_subsample(strata(epochs), seed))
+    decoder = make_decoder(name, epochs.layout, **params)
+    decoder.fit(epochs.data, epochs.labels, epochs.groups, epochs.shown)
+    notes = tuple(dict.fromkeys([*epochs.notes, *decoder.notes()]))
+    return Model(name, epochs.task, decoder, len(epochs), epochs.simulated, notes)

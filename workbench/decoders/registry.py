@@ -1,0 +1,34 @@
+"""The decoders by name. Listing them imports none of them."""
+
+import pkgutil
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from workbench.core.epochs import Layout
+from workbench.core.errors import unknown_choice
+from workbench.decoders import catalogue
+from workbench.decoders.spec import DecoderSpec
+
+if TYPE_CHECKING:
+    from workbench.decoders.base import Decoder
+
+
+def _catalogued() -> dict[str, DecoderSpec]:
+    families = (module.name for module in pkgutil.iter_modules(catalogue.__path__))
+    lists = (import_module(f"{catalogue.__name__}.{family}").SPECS for family in families)
+    return {spec.name: spec for specs in lists for spec in specs}
+
+
+DECODERS = _catalogued()
+
+
+def decoder_spec(name: str) -> DecoderSpec:
+    if name not in DECODERS:
+        raise unknown_choice("decoder", name, DECODERS)
+    return DECODERS[name]
+
+
+def make_decoder(name: str, layout: Layout | None = None, **params: Any) -> "Decoder":
+    """An unfitted scikit-learn estimator for epochs of this layout."""
+    spec = decoder_spec(name)
+    return spec.load()(layout=layout, **{**spec.params, **params})

@@ -1,0 +1,1 @@
+"""Resampling, filters, epoching and signal quality."""

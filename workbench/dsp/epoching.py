@@ -1,0 +1,216 @@
+"""The one way from raw samples to an epoch: in training, online and in re-analysis."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.core.arrays import FloatArray
+from workbench.core.channels import match_channels
+from workbench.core.epochs import Epochs, Layout
+from workbench.core.errors import WorkbenchError, listed, unknown_choice
+from workbench.core.events import TASKS, Event, tasks_in, valid_events
+from workbench.core.montage import find, standard_name
+from workbench.core.progress import tracked
+from workbench.core.recording import Recording, Window
+from workbench.dsp.resample import resampler
+from workbench.dsp.timing import find_jumps, locate
+
+CONTEXT_S = 1.0
+LONGEST_WINDOW_S = 60.0
+DEFAULT_WINDOWS_S = {"imagery": (0.5, 3.5), "error": (0.0, 1.0), "ssvep": (0.5, 3.5)}
+
+
+class Rejected(Exception):
+    """No honest epoch can be cut here; the message says why."""
+
+
+class Cutter:
+    """Cuts epochs of one layout out of one recording."""
+
+    def __init__(self, recording: Recording, layout: Layout) -> None:
+        assert layout.window_s is not None
+        self._recording = recording
+        self._picks = match_channels(layout.channels, recording.channels, recording.name)
+        self._resampler = resampler(recording.rate_hz, layout.rate_hz)
+        self._first = round(layout.tmin_s * layout.rate_hz)
+        self._window = self._first + layout.index(layout.window_s[0])
+        self._stop = self._first + layout.index(layout.window_s[1])
+
+    def onset(self, time_s: float) -> int:
+        """The raw sample of an event."""
+        if not self._recording.n_samples:
+            raise Rejected("there are no samples")
+        return locate(self._recording, time_s)
+
+    def needs(self, onset: int) -> tuple[int, int]:
+        """The raw samples behind the epoch at ``onset``."""
+        start, stop = self._resampler.needs(self._first, self._stop)
+        return onset + start, onset + stop
+
+    def cut(self, onset: int) -> FloatArray:
+        """(n_channels, n_times) in microvolts"""
+        recording = self._recording
+        low, high = 0, recording.n_samples
+        if size := recording.epoch_samples:
+            low = (onset + round(recording.epoch_tmin_s * recording.rate_hz)) // size * size
+            high = low + size
+        # Context and the filter's reach may be mirrored in; the window itself must be real.
+        start, stop = self._resampler.needs(self._window, self._stop)
+        slack = self._resampler.reach + 1
+        if onset + start + slack < low or onset + stop - slack > high:
+            raise Rejected("it runs past the edge of the recording")
+        start, stop = self.needs(onset)
+        low, high = max(start, low), min(stop, high)
+        if find_jumps(recording.samples.times(low, high), recording.rate_hz):
+            raise Rejected("samples are missing, or the clock jumped")
+        raw = recording.read_uv(low, high, self._picks)
+        if not np.isfinite(raw).all():
+            raise Rejected("it holds samples that are not numbers")
+        if (raw == raw[0]).all():
+            raise Rejected("the signal does not change")
+        if (low, high) != (start, stop):
+            raw = np.pad(raw, [(low - start, stop - high), (0, 0)], "reflect")
+        return np.ascontiguousarray(
+            self._resampler.resample(lambda *_: raw, self._first, self._stop).T
+        )
+
+
+def choose_task(
+    recordings: Sequence[Recording], task: str | None = None, allowed: Sequence[str] = TASKS
+) -> str:
+    """The task asked for, or else the only allowed one that the recordings have labels for."""
+    if task is not None and task not in TASKS:
+        raise unknown_choice("task", task, TASKS)
+    if task is not None and task not in allowed:
+        raise WorkbenchError(
+            f"This decoder is for {' or '.join(allowed)}, not {task}. Choose another decoder."
+        )
+    wanted = [task] if task else allowed
+    present = tasks_in(event for recording in recordings for event in recording.events)
+    usable = [name for name in wanted if name in present]
+    names = listed(recording.name for recording in recordings)
+    if len(usable) > 1:
+        raise WorkbenchError(f"{names} has labels for {listed(usable)}. Choose one with --task.")
+    if not usable:
+        codes = sorted({code for recording in recordings for code in recording.marker_codes()})
+        has = f"It has labels for {listed(present)}. " if present else ""
+        remedy = (
+            f"Its event codes are {listed(codes)}: give them labels, as in "
+            "--events T1=left,T2=right."
+            if codes
+            else "Choose a recording of that task."
+        )
+        raise WorkbenchError(f"{names} has no {' or '.join(wanted)} labels. {has}{remedy}")
+    return usable[0]
+
+
+def plan_layout(
+    recordings: Sequence[Recording],
+    window_s: Window,
+    rate_hz: float | None = None,
+    channels: Sequence[str] | None = None,
+) -> Layout:
+    """The layout that all these recordings can fill, at no more than ``rate_hz``."""
+    start_s, stop_s = window_s
+    if not 0 < stop_s - start_s <= LONGEST_WINDOW_S or abs(start_s) > LONGEST_WINDOW_S:
+        raise WorkbenchError(
+            f"The window {start_s:g} to {stop_s:g} s is not usable. It must end after it starts, "
+            f"and last at most {LONGEST_WINDOW_S:g} s."
+        )
+    if channels is None:
+        usable = [[c.name for c in recording.channels if c.usable] for recording in recordings]
+        channels = [n for n in usable[0] if all(find(n, names) is not None for names in usable)]
+    if not channels:
+        raise WorkbenchError(
+            f"There is no usable EEG channel in all of {listed(r.name for r in recordings)}. "
+            "Check the channels' names and kinds, and which are marked bad."
+        )
+    rate_hz = min([rate_hz or np.inf, *(recording.rate_hz for recording in recordings)])
+    first = round((start_s - CONTEXT_S) * rate_hz)
+    for recording in recordings:
+        if recording.epoch_samples:
+            end_s = recording.epoch_tmin_s + (recording.epoch_samples - 1) / recording.rate_hz
+            first = max(first, int(np.ceil(recording.epoch_tmin_s * rate_hz - 1e-3)))
+            start_s = max(start_s, first / rate_hz)
+            stop_s = min(stop_s, (np.floor(end_s * rate_hz + 1e-3) + 1) / rate_hz)
+    if (stop_s - start_s) * rate_hz < 2:
+        raise WorkbenchError(
+            f"The window {window_s[0]:g} to {window_s[1]:g} s holds no samples of these epochs. "
+            "Choose another with --window."
+        )
+    names = tuple(map(standard_name, channels))
+    if len(set(names)) < len(names):  # two spellings of one electrode: keep them apart
+        names = tuple(channels)
+    bipolar = any(channel.bipolar for channel in recordings[0].channels)
+    return Layout(rate_hz, names, first / rate_hz, (float(start_s), float(stop_s)), bipolar)
+
+
+def cut_events(
+    recordings: Sequence[Recording], layout: Layout, wanted: Callable[[Event], bool], task: str = ""
+) -> Epochs:
+    """An epoch for each valid event that is ``wanted``, or the reason why there is none."""
+    assert layout.window_s is not None
+    chosen = [
+        (index, event)
+        for index, recording in enumerate(recordings)
+        for event in valid_events(recording.events)
+        if wanted(event)
+    ]
+    cutters = [Cutter(recording, layout) for recording in recordings]
+    data = np.empty((len(chosen), len(layout.channels), layout.index(layout.window_s[1])))
+    events: list[Event] = []
+    groups, rejected = [], []
+    trials: dict[tuple[int, int], int] = {}
+    for index, event in tracked(chosen, "Cutting epochs"):
+        try:
+            data[len(events)] = cutters[index].cut(cutters[index].onset(event.time_s))
+        except Rejected as reason:
+            rejected.append((event, str(reason)))
+            continue
+        events.append(event)
+        groups.append(trials.setdefault((index, event.trial or -len(events)), len(trials)))
+    reasons = Counter(reason for _, reason in rejected)
+    return Epochs(
+        data[: len(events)],
+        layout,
+        task,
+        tuple(events),
+        np.array(groups, dtype=int),
+        tuple(rejected),
+        any(recording.simulated for recording in recordings),
+        tuple(f"Left out {n} of {len(chosen)} epochs: {why}." for why, n in reasons.items()),
+    )
+
+
+def cut_epochs(
+    recordings: Sequence[Recording],
+    task: str,
+    window_s: Window | None = None,
+    rate_hz: float | None = None,
+    keep: Callable[[Event], bool] = lambda event: True,
+    layout: Layout | None = None,
+) -> Epochs:
+    """The labelled epochs of one task, in ``layout`` or else on every channel that carries EEG."""
+    planned = layout or plan_layout(
+        recordings,
+        window_s or recordings[0].windows_s.get(task) or DEFAULT_WINDOWS_S[task],
+        rate_hz,
+    )
+    epochs = cut_events(recordings, planned, lambda e: bool(e.label(task)) and keep(e), task)
+    return epochs if layout or not len(epochs) else _without_dead_channels(epochs)
+
+
+def _without_dead_channels(epochs: Epochs) -> Epochs:
+    names = np.array(epochs.layout.channels)
+    # A flat channel and a sample counter both lack curvature nearly everywhere.
+    some = epochs.data[:: max(len(epochs) // 40, 1)]
+    curvature = np.abs(np.diff(some, n=2)).transpose(1, 0, 2).reshape(len(names), -1)
+    if not curvature.size:
+        return epochs
+    dead = np.median(curvature, axis=1) <= 1e-9 * np.abs(some).max(axis=(0, 2))
+    if dead.all() or not dead.any():
+        return epochs
+    note = f"Left out channels that are flat or only count: {listed(names[dead])}."
+    return replace(epochs.pick(names[~dead].tolist()), notes=(*epochs.notes, note))

@@ -1,0 +1,50 @@
+"""Drawing a scene, on the participant's screen and in its mirror alike."""
+
+from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from workbench.paradigms.scene import BACKGROUND, Box, Circle, Polygon, Scene, Shape, Text
+
+_WIDEST = 1.25  # scenes are laid out for at least 5:4
+_PATCH = 0.07
+
+
+def paint_scene(painter: QPainter, scene: Scene, size: QSize, elapsed_s: float = 0.0) -> None:
+    """Draw a scene as it looks ``elapsed_s`` after its first frame."""
+    width, height = size.width(), size.height()
+    unit = min(height, width / _WIDEST)
+    painter.fillRect(0, 0, width, height, QColor(BACKGROUND))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    if scene.patch is not None:
+        side = _PATCH * unit
+        colour = QColor("white" if scene.patch else "black")
+        painter.fillRect(QRectF(width - side, height - side, side, side), colour)
+    painter.translate(width / 2, height / 2)
+    for shape in scene.shapes:
+        _paint(painter, shape, unit)
+
+
+def _paint(painter: QPainter, shape: Shape, unit: float) -> None:
+    def point(x: float, y: float) -> QPointF:
+        return QPointF(x * unit, -y * unit)
+
+    def box(x: float, y: float, width: float, height: float) -> QRectF:
+        return QRectF(point(x - width / 2, y + height / 2), point(x + width / 2, y - height / 2))
+
+    colour = QColor(shape.colour)
+    solid = getattr(shape, "filled", True) and not isinstance(shape, Text)
+    painter.setBrush(colour if solid else Qt.BrushStyle.NoBrush)
+    painter.setPen(QPen(Qt.PenStyle.NoPen) if solid else QPen(colour, max(0.003 * unit, 1)))
+    match shape:
+        case Circle(x, y, radius):
+            painter.drawEllipse(point(x, y), radius * unit, radius * unit)
+        case Box(x, y, width, height):
+            painter.drawRect(box(x, y, width, height))
+        case Polygon(points):
+            painter.drawPolygon(QPolygonF([point(x, y) for x, y in points]))
+        case Text(text, x, y, size):
+            font = painter.font()
+            font.setPixelSize(max(round(size * unit), 1))
+            painter.setFont(font)
+            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+            painter.drawText(box(x, y, 0.92 * _WIDEST, 1.0), flags, text)

@@ -1,0 +1,1 @@
+"""The processes of a live session, and what starts and watches them."""

@@ -1,0 +1,99 @@
+"""Training and deciding, the same in the worker and in virtual time."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.core.arrays import FloatArray
+from workbench.core.epochs import Epochs, Layout
+from workbench.core.errors import WorkbenchError
+from workbench.core.events import Decision, Event
+from workbench.core.montage import nearest
+from workbench.core.recording import Recording
+from workbench.decoders.model import Model, epochs_for, train_model
+from workbench.dsp.epoching import Cutter, Rejected, plan_layout
+from workbench.dsp.filters import bandpass
+from workbench.live.messages import Calibration, NewModel, Request, Train, Trained
+from workbench.paradigms.script import Measure, ModelPlan
+from workbench.store.models import PackedModel
+
+
+class Engine:
+    """The models of one session, by key."""
+
+    def __init__(self, packed: Mapping[str, PackedModel], seed: int = 0) -> None:
+        self.models = {key: model.unpack() for key, model in packed.items()}
+        self._seed = seed
+
+    def train(
+        self, order: Train, recordings: Sequence[Recording], store: Callable[[NewModel], None]
+    ) -> Trained:
+        results = []
+        try:
+            for key, plan in order.plans.items():
+                epochs = None
+                if key not in self.models or order.verify:
+                    epochs = _calibration_epochs(plan, recordings)
+                if key not in self.models and epochs is not None:
+                    packed = PackedModel.of(
+                        train_model(epochs, plan.decoder, self._seed, **plan.params)
+                    )
+                    store(NewModel(key, packed))
+                    # Decide with the model as stored, so that re-analysis has the very same one.
+                    self.models[key] = packed.unpack()
+                results.append(
+                    self._report(plan, self.models[key], epochs if order.verify else None)
+                )
+        except WorkbenchError as error:
+            return Trained(tuple(order.plans), problem=str(error))
+        return Trained(tuple(order.plans), tuple(results))
+
+    def _report(self, plan: ModelPlan, model: Model, epochs: Epochs | None) -> Calibration:
+        from workbench.analysis.validation import Validation
+
+        result = Calibration(plan.role, plan.decoder, model.n_epochs, notes=model.notes)
+        if epochs is None:
+            return result
+        try:
+            score = Validation(plan.decoder, epochs, plan.params, self._seed).cross_validate()
+        except WorkbenchError as error:
+            return replace(result, notes=(*result.notes, str(error)))
+        return replace(result, n=score.n, accuracy=score.accuracy, chance=score.chance)
+
+    def layout(self, request: Request, recording: Recording) -> Layout:
+        if request.measure is None:
+            return self.models[request.question.model].layout
+        return plan_layout([recording], request.measure.window_s, 100.0)
+
+    def decide(self, request: Request, recording: Recording) -> Decision:
+        """Answer a request whose samples have all arrived."""
+        layout = self.layout(request, recording)
+        cutter = Cutter(recording, layout)
+        question = replace(request.question, onset=cutter.onset(request.question.time_s))
+        if request.measure is None:
+            return self.models[question.model].decide(recording, question)
+        start, stop = cutter.needs(question.onset)
+        try:
+            powers = _band_powers(cutter.cut(question.onset), layout, request.measure)
+        except Rejected as reason:
+            return replace(question, withheld=str(reason))
+        return replace(question, scores=powers, start=start, stop=stop)
+
+
+def _calibration_epochs(plan: ModelPlan, recordings: Sequence[Recording]) -> Epochs:
+    def keep(event: Event) -> bool:
+        wanted = not plan.conditions or event.condition in plan.conditions
+        return event.phase == "calibration" and wanted
+
+    return epochs_for(plan.decoder, recordings, plan.task, plan.window_s, keep)
+
+
+def _band_powers(epoch: FloatArray, layout: Layout, measure: Measure) -> dict[str, float]:
+    filtered = bandpass(epoch, layout.rate_hz, measure.band_hz)
+    powers = filtered[:, layout.span(epoch.shape[1])].var(axis=1)
+    scores = {}
+    for group, names in measure.groups.items():
+        picks = {nearest(name, layout.channels) for name in names}
+        scores[group] = float(np.mean([powers[pick] for pick in picks if pick is not None]))
+    return scores

@@ -1,0 +1,211 @@
+"""What the processes say to each other. Events and decisions travel as themselves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from workbench.core.channels import Channel
+from workbench.core.events import Decision, Event
+from workbench.core.recording import Window
+from workbench.live.ring import RingSpec
+from workbench.paradigms.script import Ask, Block, Measure, ModelPlan
+from workbench.sources.inlet import Stream
+from workbench.store.models import PackedModel
+from workbench.store.session import SessionInfo
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Something went wrong, in plain words. A ``fatal`` one ends what the process was doing."""
+
+    text: str
+    fatal: bool = True
+
+
+# To and from the recorder.
+
+
+@dataclass(frozen=True)
+class Open:
+    """Connect to a stream. With ``hold``, keep every sample for the recording that will follow."""
+
+    selector: str
+    markers: tuple[str, ...] = ()
+    hold: bool = False
+
+
+@dataclass(frozen=True)
+class SourceUp:
+    """A source that the workbench serves is now on LSL."""
+
+
+@dataclass(frozen=True)
+class Connected:
+    stream: Stream
+    ring: RingSpec
+
+
+@dataclass(frozen=True)
+class Status:
+    """Sent twice a second, and whenever samples stop or start to flow."""
+
+    flowing: bool
+    measured_hz: float
+    samples_lost: int
+    recorded_s: float
+
+
+@dataclass(frozen=True)
+class Record:
+    """Start a session file. ``purpose`` says what ends it, and whom the recorder waits for."""
+
+    path: Path
+    info: SessionInfo
+    channels: tuple[Channel, ...]
+    purpose: Literal["free", "decode", "protocol"] = "free"
+    windows_s: Mapping[str, Window] = field(default_factory=dict)
+    codes: Mapping[str, str] = field(default_factory=dict)
+    seconds: float | None = None
+    overwrite: bool = False
+    lsl_out: bool = False
+
+
+@dataclass(frozen=True)
+class Started:
+    """The file is open. Its first sample is the ring's sample number ``origin``."""
+
+    order: Record
+    origin: int
+
+
+@dataclass(frozen=True)
+class InputEnded:
+    """No more samples will be recorded, so the decisions that are due should be made now."""
+
+
+@dataclass(frozen=True)
+class StopRecording:
+    complete: bool = True
+
+
+@dataclass(frozen=True)
+class Saved:
+    path: Path
+    complete: bool
+
+
+@dataclass(frozen=True)
+class Shutdown:
+    """Finish the file, if there is one, and end every process."""
+
+
+@dataclass(frozen=True)
+class ConsoleGone:
+    """No operator is left, so nothing should wait for one."""
+
+
+@dataclass(frozen=True)
+class Fetch:
+    """Ask the recorder for a range of the open file's samples or times, or for a ``Snapshot``."""
+
+    what: Literal["read", "times", "snapshot"]
+    start: int = 0
+    stop: int = 0
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """All that a process needs to join a session under way."""
+
+    connected: Connected | None
+    started: Started | None
+    events: tuple[Event, ...] = ()
+    decisions: tuple[Decision, ...] = ()
+    models: Mapping[str, PackedModel] = field(default_factory=dict)
+    ended: bool = False
+
+
+# To and from the decoding worker.
+
+
+@dataclass(frozen=True)
+class WorkerUp:
+    """The worker has started, or started again."""
+
+
+@dataclass(frozen=True)
+class Train:
+    """Train each plan under its key, unless that key has a model. ``verify`` cross-validates."""
+
+    plans: Mapping[str, ModelPlan]
+    verify: bool = False
+
+
+@dataclass(frozen=True)
+class NewModel:
+    key: str
+    model: PackedModel
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """How well a model did on held-out calibration trials; None if that is not known."""
+
+    role: str
+    decoder: str
+    n: int
+    accuracy: float | None = None
+    chance: float | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Trained:
+    """The models under these keys are ready, unless there is a ``problem``."""
+
+    keys: tuple[str, ...]
+    results: tuple[Calibration, ...] = ()
+    problem: str = ""
+
+
+@dataclass(frozen=True)
+class Request:
+    """Complete this decision with the model that it names, or with a measurement."""
+
+    question: Decision
+    measure: Measure | None = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """``arrived_s`` is when the last sample that the decision needed reached the recorder."""
+
+    decision: Decision
+    arrived_s: float
+
+
+# To and from the runner.
+
+RunState = Literal["running", "asking", "paused", "no signal", "training", "review"]
+
+
+@dataclass(frozen=True)
+class Command:
+    """From the operator. 'answer' replies to the question on the screen with ``text``."""
+
+    action: Literal["pause", "resume", "redo", "stop", "go on", "calibrate more", "answer"]
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where the protocol is. ``state`` is 'review' while the calibration awaits a verdict."""
+
+    state: RunState
+    block: Block | None = None
+    trial: int = 0
+    share_done: float = 0.0
+    left_s: float = 0.0
+    question: Ask | None = None
+    reason: str = ""

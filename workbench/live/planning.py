@@ -1,0 +1,105 @@
+"""Checking a run before it starts, so that a mistake costs nobody a session."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from workbench.core.channels import Channel, match_channels
+from workbench.core.errors import WorkbenchError, listed
+from workbench.core.montage import nearest
+from workbench.decoders.model import Model
+from workbench.decoders.registry import decoder_spec
+from workbench.dsp.epoching import choose_task
+from workbench.formats.reading import open_session
+from workbench.live.runner import RunPlan
+from workbench.paradigms.protocol import Protocol
+from workbench.paradigms.registry import dump_protocol
+from workbench.store.models import PackedModel
+from workbench.store.session import Session, SessionInfo
+
+
+def check_decoders(protocol: Protocol) -> None:
+    """Refuse a protocol that names a decoder which does not exist, or is for another task."""
+    for plan in protocol.models():
+        for name, task in ((plan.decoder, plan.task), *plan.parts()):
+            if task not in (spec := decoder_spec(name)).tasks:
+                raise WorkbenchError(
+                    f"The protocol '{protocol.name}' uses '{name}' for {task}, but that decoder is "
+                    f"for {' or '.join(spec.tasks)}. `bci-workbench decoders` lists the choices."
+                )
+
+
+def check_channels(plan: RunPlan, channels: Sequence[Channel], source: str) -> None:
+    """Refuse a stream that lacks what the protocol or its ready-made models need."""
+    usable = [channel.name for channel in channels if channel.usable]
+    missing = [name for name in plan.protocol.needed_channels() if nearest(name, usable) is None]
+    if missing:
+        raise WorkbenchError(
+            f"The protocol '{plan.protocol.name}' needs electrodes at or near {listed(missing)}, "
+            f"but '{source}' has {listed(usable)}. Name the channels, or choose another stream."
+        )
+    for model in plan.models.values():
+        match_channels(model.unpack().layout.channels, channels, source)
+
+
+def assign_models(protocol: Protocol, models: Sequence[Model]) -> Mapping[str, PackedModel]:
+    """Give each saved model the role that it can fill in a protocol."""
+    assigned = {}
+    for model in models:
+        combined = decoder_spec(model.name).needs_feedback
+        fitting = [
+            plan
+            for plan in protocol.models()
+            if plan.task == model.task
+            and decoder_spec(plan.decoder).needs_feedback == combined
+            and plan.role not in assigned
+        ]
+        if not fitting:
+            raise WorkbenchError(
+                f"The protocol '{protocol.name}' has no use for this '{model.name}' model of "
+                f"{model.task}. It uses: {listed(plan.decoder for plan in protocol.models())}."
+            )
+        plan = next((plan for plan in fitting if plan.decoder == model.name), fitting[0])
+        start_s, stop_s = model.layout.window_s or plan.window_s
+        if stop_s > plan.window_s[1] + 1e-6:
+            raise WorkbenchError(
+                f"This model reads {start_s:g} to {stop_s:g} s after an event, but the protocol "
+                f"must decide after {plan.window_s[1]:g} s. Train it on a window that ends by then."
+            )
+        if plan.classes and set(model.decoder.classes_) != set(plan.classes):
+            raise WorkbenchError(
+                f"This model tells {listed(model.decoder.classes_)} apart, but the protocol needs "
+                f"{listed(plan.classes)}. Choose another model."
+            )
+        assigned[plan.role] = PackedModel.of(model)
+    return assigned
+
+
+def session_info(plan: RunPlan, source: str) -> SessionInfo:
+    return SessionInfo(
+        participant=plan.participant,
+        protocol=dump_protocol(plan.protocol),
+        seed=plan.seed,
+        order=plan.order,
+        source=source,
+    )
+
+
+def resumed_plan(session: Session) -> RunPlan:
+    """The plan that takes up an interrupted session where it stopped."""
+    if (protocol := session.protocol) is None:
+        raise WorkbenchError(f"{session.name} ran no protocol, so there is nothing to resume.")
+    if any(event.kind == "session_end" for event in session.events):
+        raise WorkbenchError(f"{session.name} ran to its end, so there is nothing to resume.")
+    info, roles = session.info, {plan.role for plan in protocol.models()}
+    ready_made = {key: model for key, model in session.packed_models.items() if key in roles}
+    previous: Path = session.paths[-1]
+    return RunPlan(
+        protocol, info.seed, info.order, info.participant, models=ready_made, previous=previous
+    )
+
+
+def check_replay(path: Path, model: Model, codes: Mapping[str, str]) -> None:
+    """Refuse at once a file that would be replayed to its end with nothing to decode."""
+    with open_session(path, codes) as session:
+        match_channels(model.layout.channels, session.channels, session.name)
+        choose_task([session], model.task)

@@ -1,0 +1,212 @@
+"""The runner's process: a protocol in real time, on the participant's screen."""
+
+import typing
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.events import Decision, Event
+from workbench.live import messages as m
+from workbench.live.bus import Address, Disconnected, Link
+from workbench.live.process import log, reporting
+from workbench.live.questions import Prompt
+from workbench.live.runner import Redo, Runner, RunPlan, Spoiled, Stopped
+from workbench.live.worker import fetch
+from workbench.paradigms.scene import Scene, message
+from workbench.paradigms.script import Ask
+from workbench.sources.lsl import clock
+from workbench.sources.simulated.responses import answer as simulated_answer
+from workbench.store.session import read_session
+
+_TICK_S = 0.004
+_LATE_S = 1.0  # how long a step waits for its decision before the trial is given up
+_STAND_IN_S = 3.0  # how long the simulated participant leaves a question to the user
+_UNATTENDED_S = 120.0  # how long a run with no screen waits for a lost stream
+
+
+class Screen(typing.Protocol):
+    def show(self, scene: Scene) -> float:
+        """Draw a scene, and return the time on LSL's clock at which it appeared."""
+
+    def keys(self) -> list[str]:
+        """Keep the screen alive, and return the keys pressed since the last call."""
+
+    def close(self) -> None: ...
+
+
+ScreenMaker = Callable[[], Screen]
+
+
+def run_runner(address: Address, plan: RunPlan, make_screen: ScreenMaker | None) -> None:
+    with suppress(Disconnected):
+        recorder = Link(address, "runner's reader")
+        wants = (m.Command, m.Status, m.Answer, m.Trained, m.WorkerUp, m.Saved, m.ConsoleGone)
+        link, screen, complete = Link(address, "runner", wants), None, False
+        with reporting(link.send), suppress(Stopped):
+            snapshot: m.Snapshot = fetch(recorder, m.Fetch("snapshot"))
+            history = snapshot.events
+            if plan.previous:
+                with read_session(plan.previous, later_parts=False) as earlier:
+                    history = earlier.events + history
+            screen = make_screen() if make_screen else None
+            simulated = bool(snapshot.connected and snapshot.connected.stream.simulated)
+            rig = LiveRig(link, screen, simulated)
+            Runner(plan, rig, history).run()
+            complete = True
+            with suppress(Spoiled, Redo):
+                rig.wait_until(rig.show(message("That was all. Thank you!")) + 1.5)
+        link.send(m.StopRecording(complete))
+        link.close()
+        if screen:
+            screen.close()
+
+
+class LiveRig:
+    """The real world: LSL's clock, the other processes, and a screen if there is one."""
+
+    def __init__(self, link: Link, screen: Screen | None, simulated: bool) -> None:
+        self._link, self._screen, self._simulated = link, screen, simulated
+        self._paused, self._flowing, self._console = "", True, True
+        self._progress = m.Progress("running")
+        self._question: Decision | None = None
+        self._decision: Decision | None = None
+        self._training: m.Train | None = None
+        self._trained: m.Trained | None = None
+        self._command: m.Command | None = None
+        self._keys: list[str] = []
+
+    def _tick(self, timeout_s: float = _TICK_S) -> None:
+        """Attend to the keys and the messages, waiting a moment for one."""
+        self._keys = self._screen.keys() if self._screen else []
+        if "escape" in self._keys:
+            raise Stopped
+        while (received := self._link.receive(timeout_s)) is not None:
+            timeout_s = 0.0
+            self._take(received)
+
+    def _take(self, received: object) -> None:
+        match received:
+            case m.Command("stop") | m.Saved():
+                raise Stopped
+            case m.Command("redo"):
+                self._paused = ""
+                raise Redo
+            case m.Command("pause"):
+                self._paused = "Paused by the operator."
+            case m.Command("resume"):
+                self._paused = ""
+            case m.Command():
+                self._command = received
+            case m.ConsoleGone():
+                self._console, self._paused = False, ""
+            case m.Status(flowing):
+                self._flowing = flowing
+            case m.Answer(decision, arrived_s):
+                if self._question and decision.time_s == self._question.time_s:
+                    latency_ms = 1000 * (self._link.received_s - arrived_s)
+                    self._decision = replace(decision, latency_ms=latency_ms)
+            case m.Trained(keys) if self._training and keys == tuple(self._training.plans):
+                self._trained = received
+            case m.WorkerUp() if self._training and not self._trained:
+                self._link.send(self._training)
+
+    def now(self) -> float:
+        return clock()
+
+    def show(self, scene: Scene) -> float:
+        shown_s = self._screen.show(scene) if self._screen else clock()
+        self._link.send(scene)
+        return shown_s
+
+    def wait_until(self, time_s: float) -> None:
+        while (left_s := time_s - clock()) > 0:
+            self._tick(min(left_s, _TICK_S))
+            if self._paused:
+                raise Spoiled("the session was paused")
+            if not self._flowing:
+                raise Spoiled("the stream was lost")
+
+    def wait_for_go(self) -> None:
+        self._tick(0.0)
+        if not self._paused and self._flowing:
+            return
+        self.record(Event("pause", since_s := clock(), text=self._paused or "The stream was lost."))
+        self.show(message("Paused", "The session will go on in a moment."))
+        told = None
+        while self._paused or not self._flowing:
+            state: m.RunState = "paused" if self._paused else "no signal"
+            if state != told:
+                self._link.send(replace(self._progress, state=(told := state), reason=self._paused))
+            if not (self._screen and self._console) and clock() - since_s > _UNATTENDED_S:
+                raise WorkbenchError(
+                    "The stream did not come back. Reconnect the amplifier, and resume the session."
+                )
+            self._tick(0.02)
+        self.record(Event("resume", clock()))
+        self._link.send(self._progress)
+
+    def give_up_or_pause(self, reason: str) -> None:
+        advice = f"{reason} Check the electrodes and the stream, then resume."
+        if not (self._screen and self._console):
+            raise WorkbenchError(advice)
+        self._paused = advice
+
+    def record(self, record: Event | Decision) -> None:
+        if isinstance(record, Event) and (not record.trial or record.kind == "spoiled"):
+            log.info("%s", record)
+        self._link.send(record)
+
+    def request(self, request: m.Request) -> None:
+        self._question, self._decision = request.question, None
+        self._link.send(request)
+
+    def answer(self) -> Decision:
+        assert self._question is not None
+        deadline_s = clock() + _LATE_S
+        while self._decision is None and clock() < deadline_s:
+            self._tick(0.001)
+        return self._decision or replace(self._question, withheld="it did not come in time")
+
+    def train(self, order: m.Train) -> None:
+        self._training, self._trained = order, None
+        self._link.send(order)
+
+    def trained(self) -> m.Trained:
+        since_s = clock()
+        while self._trained is None:
+            self._tick(0.02)
+            # With no console, nobody would restart a worker that had died.
+            if not self._console and clock() - since_s > 10 * _UNATTENDED_S:
+                raise Stopped
+        return self._trained
+
+    def wants_more_calibration(self) -> bool:
+        while self._console:
+            command, self._command = self._command, None
+            if command and command.action != "answer":
+                return command.action == "calibrate more"
+            self._tick(0.02)
+        return False
+
+    def ask(self, question: Ask, seen: Sequence[Event]) -> str:
+        prompt, self._command = Prompt(question), None
+        since_s = self.show(prompt.scene())
+        typing_began = False
+        while True:
+            self._tick(0.02)
+            for key in self._keys:
+                if (text := prompt.press(key)) is not None:
+                    return text
+                typing_began = True
+                self.show(prompt.scene())
+            if self._command and self._command.action == "answer":
+                return self._command.text
+            if self._screen is None or (
+                self._simulated and not typing_began and clock() - since_s > _STAND_IN_S
+            ):
+                return simulated_answer(question.answer, seen) if self._simulated else ""
+
+    def report(self, progress: m.Progress) -> None:
+        self._progress = progress
+        self._link.send(progress)

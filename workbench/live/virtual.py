@@ -1,0 +1,127 @@
+"""A protocol in virtual time: the same runner, the simulated participant, and no LSL."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.events import Decision, Event
+from workbench.core.recording import ArraySamples, Recording
+from workbench.live.engine import Engine
+from workbench.live.messages import Progress, Request, Train, Trained
+from workbench.live.planning import check_channels, check_decoders, session_info
+from workbench.live.runner import Runner, RunPlan
+from workbench.paradigms.scene import Scene
+from workbench.paradigms.script import Ask
+from workbench.sources.simulated.participant import Participant
+from workbench.sources.simulated.responses import answer
+from workbench.store.writer import SessionWriter
+
+_QUESTION_S = 2.0
+
+
+def run_virtual(
+    plan: RunPlan,
+    path: Path,
+    person: str = "typical",
+    overwrite: bool = False,
+    on_progress: Callable[[Progress], None] = lambda progress: None,
+) -> None:
+    """Run a whole session as fast as it computes. The same plan gives the same session."""
+    check_decoders(plan.protocol)
+    participant = Participant(person, plan.seed, plan.protocol.simulation)
+    check_channels(plan, participant.channels, "the simulated participant")
+    header = Recording(
+        name="the simulated participant",
+        channels=participant.channels,
+        rate_hz=participant.rate_hz,
+        samples=ArraySamples(np.empty((0, 0)), np.empty(0)),
+        windows_s=plan.protocol.windows_s(),
+        simulated=True,
+    )
+    info = session_info(plan, f"simulated:{person}")
+    with SessionWriter(path, header, info, overwrite=overwrite, durable=False) as writer:
+        rig = VirtualRig(plan, participant, header, writer, on_progress)
+        try:
+            Runner(plan, rig).run()
+            rig.wait_until(rig.now() + _QUESTION_S)
+        finally:
+            rig.flush()
+
+
+class VirtualRig:
+    """Time passes only by generating samples, and decisions take none."""
+
+    def __init__(
+        self,
+        plan: RunPlan,
+        participant: Participant,
+        header: Recording,
+        writer: SessionWriter,
+        on_progress: Callable[[Progress], None],
+    ) -> None:
+        self._participant, self._header, self._writer = participant, header, writer
+        self._on_progress = on_progress
+        self._engine = Engine(plan.models, plan.seed)
+        for key, model in plan.models.items():
+            writer.add_model(key, model)
+        self._events: list[Event] = []
+        self._unwritten: list[Event | Decision] = []
+
+    def now(self) -> float:
+        return self._participant.n_samples / self._participant.rate_hz
+
+    def show(self, scene: Scene) -> float:
+        return self.now()
+
+    def wait_until(self, time_s: float) -> None:
+        first, rate_hz = self._participant.n_samples, self._participant.rate_hz
+        if (n_samples := round(time_s * rate_hz) - first) > 0:
+            values = self._participant.generate(n_samples)
+            self._writer.add_samples(values, (first + np.arange(n_samples)) / rate_hz)
+
+    def wait_for_go(self) -> None:
+        self.flush()
+
+    def flush(self) -> None:
+        self._writer.add_records(self._unwritten)
+        self._unwritten = []
+        self._writer.commit()
+
+    def give_up_or_pause(self, reason: str) -> None:
+        raise WorkbenchError(reason)
+
+    def record(self, record: Event | Decision) -> None:
+        self._unwritten.append(record)
+        if isinstance(record, Event):
+            self._events.append(record)
+            self._participant.perceive(record)
+
+    def request(self, request: Request) -> None:
+        self._request = request
+
+    def answer(self) -> Decision:
+        return self._engine.decide(
+            self._request, replace(self._header, samples=self._writer.samples)
+        )
+
+    def train(self, order: Train) -> None:
+        self._training = order
+
+    def trained(self) -> Trained:
+        recording = replace(self._header, samples=self._writer.samples, events=tuple(self._events))
+        return self._engine.train(
+            self._training, [recording], lambda new: self._writer.add_model(new.key, new.model)
+        )
+
+    def wants_more_calibration(self) -> bool:
+        return False
+
+    def ask(self, question: Ask, seen: Sequence[Event]) -> str:
+        self.wait_until(self.now() + _QUESTION_S)
+        return answer(question.answer, seen)
+
+    def report(self, progress: Progress) -> None:
+        self._on_progress(progress)

@@ -1,0 +1,179 @@
+"""The decoding worker: it trains when calibration ends, and then decides."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from workbench.core.arrays import FloatArray
+from workbench.core.events import Decision, Event
+from workbench.core.recording import Recording
+from workbench.dsp.epoching import Cutter
+from workbench.live import messages as m
+from workbench.live.bus import Address, Disconnected, Link
+from workbench.live.engine import Engine
+from workbench.live.process import log, reporting
+from workbench.live.ring import Overwritten, Ring
+from workbench.sources.lsl import clock
+from workbench.store.models import PackedModel
+from workbench.store.session import read_session
+
+FOLLOWED = "model"
+_POLL_S = 0.001
+
+
+@dataclass(frozen=True)
+class WorkerPlan:
+    """``models`` were trained elsewhere. The one under ``FOLLOWED`` decides at every label."""
+
+    models: Mapping[str, PackedModel] = field(default_factory=dict)
+    previous: Path | None = None
+    seed: int = 0
+
+
+class LiveSamples:
+    """The open file's samples: from the ring while it has them, and else from the recorder."""
+
+    def __init__(self, ring: Ring, origin: int, recorder: Link) -> None:
+        self._ring, self._origin, self._recorder = ring, origin, recorder
+
+    def __len__(self) -> int:
+        return len(self._ring) - self._origin
+
+    def read(self, start: int, stop: int) -> FloatArray:
+        return self._get(m.Fetch("read", start, stop))
+
+    def times(self, start: int, stop: int) -> FloatArray:
+        return self._get(m.Fetch("times", start, stop))
+
+    def arrival(self, index: int) -> float:
+        """When a sample arrived; for one that has left the ring, the latest that it can have."""
+        while True:
+            with suppress(Overwritten):
+                oldest = len(self._ring) - self._ring.spec.capacity * 9 // 10
+                return self._ring.arrival(max(self._origin + index, oldest))
+
+    def _get(self, request: m.Fetch) -> FloatArray:
+        try:
+            read = self._ring.read if request.what == "read" else self._ring.times
+            return read(self._origin + request.start, self._origin + request.stop)
+        except Overwritten:
+            values: FloatArray = fetch(self._recorder, request)
+            return values
+
+
+def fetch(recorder: Link, request: m.Fetch) -> Any:
+    recorder.send(request)
+    reply = recorder.receive(None)
+    if isinstance(reply, m.Failure):
+        raise Disconnected
+    return reply
+
+
+def run_worker(address: Address, plan: WorkerPlan) -> None:
+    with suppress(Disconnected):
+        link = Link(
+            address, "worker", (m.Started, m.Saved, m.Train, m.Request, m.InputEnded, Event)
+        )
+        with reporting(link.send):
+            Worker(link, Link(address, "worker's reader"), plan).run()
+        link.close()
+
+
+class Worker:
+    def __init__(self, link: Link, recorder: Link, plan: WorkerPlan) -> None:
+        self._link, self._recorder = link, recorder
+        import_module("scipy.signal")  # now, and not while the first decision waits
+        self._earlier = [read_session(plan.previous, later_parts=False)] if plan.previous else []
+        snapshot = self._snapshot()
+        models = dict(plan.models) | dict(snapshot.models)
+        for session in self._earlier:
+            models |= session.packed_models
+        self._engine = Engine(models, plan.seed)
+        link.send(m.WorkerUp())
+        while snapshot.started is None or snapshot.connected is None:
+            link.receive(0.05)
+            snapshot = self._snapshot()
+        for key, model in plan.models.items():
+            link.send(m.NewModel(key, model))
+        stream, order = snapshot.connected.stream, snapshot.started.order
+        ring = Ring(snapshot.connected.ring)
+        self._samples = LiveSamples(ring, snapshot.started.origin, recorder)
+        self._recording = Recording(
+            name=stream.entry.name,
+            channels=order.channels,
+            rate_hz=stream.rate_hz,
+            samples=self._samples,
+            simulated=stream.simulated,
+        )
+        self._limit = round(order.seconds * stream.rate_hz) if order.seconds else None
+        self._following, self._ended = order.purpose == "decode", snapshot.ended
+        self._waiting: list[tuple[m.Request, Cutter, int | None]] = []
+        self._asked = {decision.time_s for decision in snapshot.decisions}
+        for event in snapshot.events:
+            self._follow(event)
+
+    def _snapshot(self) -> m.Snapshot:
+        snapshot: m.Snapshot = fetch(self._recorder, m.Fetch("snapshot"))
+        return snapshot
+
+    def run(self) -> None:
+        while True:
+            match message := self._link.receive(_POLL_S if self._waiting or self._ended else 1.0):
+                case m.Train():
+                    recording = replace(self._recording, events=self._snapshot().events)
+                    trained = self._engine.train(
+                        message, [*self._earlier, recording], self._link.send
+                    )
+                    log.info("%s", trained)
+                    self._link.send(trained)
+                case m.Request():
+                    self._waiting.clear()  # the runner has given up on any earlier one
+                    self._await(message)
+                case Event():
+                    self._follow(message)
+                case m.InputEnded():
+                    self._ended = True
+                case m.Saved():
+                    return
+                case None if self._ended and not self._waiting:
+                    self._link.send(m.StopRecording())
+                    return
+            self._answer_those_due()
+
+    def _follow(self, event: Event) -> None:
+        if not self._following or event.time_s in self._asked:
+            return
+        model = self._engine.models[FOLLOWED]
+        if (truth := event.label(model.task)) in model.decoder.classes_:
+            self._asked.add(event.time_s)
+            self._await(m.Request(Decision.about(event, FOLLOWED, truth)))
+
+    def _await(self, request: m.Request) -> None:
+        cutter = Cutter(self._recording, self._engine.layout(request, self._recording))
+        self._waiting.append((request, cutter, None))
+
+    def _answer_those_due(self) -> None:
+        """A marker is held until its window is complete, however early it came."""
+        recording = self._recording
+        while self._waiting:
+            request, cutter, stop = self._waiting[0]
+            n_samples = min(recording.n_samples, self._limit or recording.n_samples)
+            if stop is None and n_samples and recording.time_at(-1) >= request.question.time_s:
+                stop = cutter.needs(cutter.onset(request.question.time_s))[1]
+                self._waiting[0] = request, cutter, stop
+            if stop is not None and stop <= n_samples:
+                decision = self._engine.decide(request, recording)
+                arrived_s = self._samples.arrival(max(stop - 1, 0))
+            elif self._ended:
+                decision = replace(request.question, withheld="the recording ended in its window")
+                arrived_s = clock()
+            else:
+                return
+            self._waiting.pop(0)
+            if self._following:
+                self._link.send(replace(decision, latency_ms=1000 * (clock() - arrived_s)))
+            else:
+                self._link.send(m.Answer(decision, arrived_s))

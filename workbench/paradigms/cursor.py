@@ -1,0 +1,178 @@
+"""Cursor control by imagery and error potentials (Mousavi, Krol & de Sa 2020)."""
+
+from collections.abc import Mapping
+from itertools import groupby, pairwise
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from workbench.core.events import Event
+from workbench.core.recording import Window
+from workbench.paradigms.protocol import Protocol, balanced_order, draws
+from workbench.paradigms.scene import BLUE, WHITE, Circle, Scene, Shape
+from workbench.paradigms.script import Ask, Block, Decide, Mark, ModelPlan, Script, Show
+
+SIDES = ("left", "right")
+_MOVES = {"left": -1, "right": 1}
+_DECIDING_S = 0.1  # the resampler's delay, and the time that a decision takes
+_RADIUS = 0.035
+_REACH = 0.54
+
+
+class CursorProtocol(Protocol):
+    """A cursor steps left or right toward a target, at first by a script and then by the EEG."""
+
+    paradigm: Literal["cursor"] = "cursor"
+    calibration_blocks: int = Field(3, ge=1, le=100, description="Calibration blocks")
+    online_blocks: int = Field(6, ge=0, le=100, description="Online blocks")
+    trials_per_block: int = Field(20, ge=2, le=1000, multiple_of=2, description="Trials a block")
+    online_trials_per_block: int | None = Field(
+        None, ge=2, le=1000, multiple_of=2, description="Trials an online block, if different"
+    )
+    conditions: list[Literal["imagery", "hybrid"]] = Field(
+        ["imagery", "hybrid"], min_length=1, description="Online conditions, in turn"
+    )
+    imagery_decoder: str = Field("csp", description="Imagery decoder")
+    error_decoders: list[str] = Field(
+        ["errp-csp", "errp-wm"], min_length=1, description="Error decoders of the hybrid"
+    )
+    distance: int = Field(3, ge=2, le=10, description="Steps from the centre to the target")
+    max_steps: int = Field(12, ge=2, le=100, description="Steps before a time-out")
+    target_s: float = Field(1.2, gt=0, le=60, description="Target shown for")
+    step_s: float = Field(1.2, gt=0, le=60, description="Time between steps")
+    epoch_s: float = Field(1.0, ge=0.3, le=30, description="Decoded after each step")
+    rest_s: float = Field(5.0, ge=0, le=600, description="Rest after a trial")
+    sham_toward: float = Field(0.6, ge=0.05, le=0.95, description="Sham steps toward the target")
+    sham_max_turns: int = Field(3, ge=1, le=100, description="Most sham turns in a row")
+    sham_seed: int = Field(991, ge=0, description="Seed of the sham sequence")
+    ratings: bool = Field(True, description="Ask for a rating after each block")
+    photodiode: bool = Field(True, description="Flip a patch for a photodiode")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.max_steps < self.distance:
+            raise ValueError("max_steps must be at least distance, or no trial can be won")
+        spare_s = _DECIDING_S if self.online_blocks else 0.0
+        if min(self.step_s, self.target_s) < self.epoch_s + spare_s - 1e-9:
+            raise ValueError(
+                f"step_s and target_s must be at least {self.epoch_s + spare_s:g} s, "
+                "so that each epoch is complete and decided before the next step"
+            )
+        return self
+
+    def n_orders(self) -> int:
+        return len(self.conditions)
+
+    def blocks(self, order: int) -> list[Block]:
+        n_sham, n_trials = self.calibration_blocks, self.trials_per_block
+        sham = [Block(index + 1, "calibration", "sham", n_trials) for index in range(n_sham)]
+        return sham + [
+            Block(
+                n_sham + index + 1,
+                "online",
+                self.conditions[(index + order) % len(self.conditions)],
+                self.online_trials_per_block or n_trials,
+            )
+            for index in range(self.online_blocks)
+        ]
+
+    def windows_s(self) -> Mapping[str, Window]:
+        return dict.fromkeys(("imagery", "error"), (0.0, self.epoch_s))
+
+    def models(self) -> list[ModelPlan]:
+        if not self.online_blocks:
+            return []
+        window_s = (0.0, self.epoch_s)
+        plans = [ModelPlan("imagery", self.imagery_decoder, "imagery", window_s, classes=SIDES)]
+        if "hybrid" in self.conditions:
+            parts = {"imagery": self.imagery_decoder, "errors": tuple(self.error_decoders)}
+            plans.append(ModelPlan("hybrid", "hybrid", "imagery", window_s, parts, classes=SIDES))
+        return plans
+
+    def needed_channels(self) -> list[str]:
+        online_hybrid = self.online_blocks and "hybrid" in self.conditions
+        return ["Cz"] if online_hybrid and "errp-wm" in self.error_decoders else []
+
+    def trial_s(self, block: Block) -> float:
+        return self.target_s + min(2 * self.distance, self.max_steps) * self.step_s + self.rest_s
+
+    def pace_s(self) -> tuple[float, float]:
+        return self.step_s, self.rest_s
+
+    def instructions(self, block: Block) -> str:
+        return (
+            "Move the blue cursor to where the white target was: imagine moving the hand on "
+            "that side until the cursor stops. Keep still, and watch the cursor."
+        )
+
+    def questions(self, block: Block, last: bool) -> list[Ask]:
+        question = "How much in control of the cursor did you feel?"
+        return [Ask("rating", question, "rating")] if self.ratings else []
+
+    def debriefing(self) -> str:
+        return (
+            "Explain the sham feedback: during calibration the cursor followed a fixed script, "
+            "not the participant's brain activity."
+        )
+
+    def target(self, block: Block, index: int, seed: int) -> str:
+        """The side of a trial's target. Sham blocks are the same for everyone."""
+        seed = seed if block.phase == "online" else self.sham_seed
+        return balanced_order(SIDES, block.n_trials, seed, block.number)[index]
+
+    def sham_steps(self, block: Block, index: int) -> list[bool]:
+        """Whether each step of a sham trial goes toward the target."""
+        generator = draws("sham", self.sham_seed, block.number, index)
+        while True:
+            steps: list[bool] = []
+            while abs(2 * sum(steps) - len(steps)) < self.distance and len(steps) < self.max_steps:
+                steps.append(generator.random() < self.sham_toward)
+            turns = groupby(before != after for before, after in pairwise(steps))
+            if all(len(list(run)) <= self.sham_max_turns for turned, run in turns if turned):
+                return steps
+
+    def trial(self, block: Block, index: int, seed: int) -> Script:
+        target = self.target(block, index, seed)
+        other = SIDES[1 - SIDES.index(target)]
+        online = block.phase == "online"
+        script = [] if online else self.sham_steps(block, index)
+        goal = _MOVES[target] * self.distance
+        # Nothing has moved yet, so there is no error to detect: imagery alone takes the first step.
+        decision = yield Show(
+            self._scene(0, 0, Circle(self._x(goal), 0, _RADIUS, WHITE)),
+            self.target_s,
+            Event("target", target=target, imagery=target, scored=False),
+            Decide("imagery") if online else None,
+        )
+        place, step, over = 0, 0, False
+        while not over:
+            move = decision.label if online else target if script[step] else other
+            place, step = place + _MOVES[move], step + 1
+            over = abs(place) == self.distance or step == self.max_steps
+            event = Event(
+                "step",
+                step=step,
+                target=target,
+                shown=move,
+                imagery="" if over else target,
+                error="correct" if move == target else "error",
+                scored=not over,
+                value=place,
+            )
+            decision = yield Show(
+                self._scene(place, step),
+                min(self.step_s, self.rest_s) if over else self.step_s,
+                event,
+                Decide(block.condition) if online and not over else None,
+            )
+        outcome = {goal: "hit", -goal: "miss"}.get(place, "timeout")
+        yield Mark(Event("trial_end", step=step, target=target, text=outcome))
+        dark = Scene(patch=False if self.photodiode else None)
+        yield Show(dark, max(self.rest_s - self.step_s, 0.0), Event("rest"))
+
+    def _x(self, place: int) -> float:
+        return _REACH * place / self.distance
+
+    def _scene(self, place: int, step: int, *others: Shape) -> Scene:
+        cursor = Circle(self._x(place), 0, _RADIUS, BLUE)
+        return Scene((*others, cursor), patch=step % 2 == 1 if self.photodiode else None)

@@ -1,0 +1,103 @@
+"""What every paradigm has in common: its settings, and the questions that the runner asks it."""
+
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from workbench.core.recording import Window
+from workbench.paradigms.script import Ask, Block, ModelPlan, Script
+
+T = TypeVar("T")
+
+
+class Settings(BaseModel):
+    """Validated settings, in which a mistyped name is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class Simulation(Settings):
+    """The amplifier that the simulated participant wears for this protocol."""
+
+    n_channels: int = Field(32, ge=2, le=256, description="Number of electrodes")
+    channels: list[str] = Field([], description="Electrode names, in place of their number")
+    rate_hz: float = Field(250.0, ge=100, le=20_000, description="Sampling rate")
+    bipolar: bool = Field(False, description="Bipolar derivations")
+    drift: float = Field(1.0, ge=0, le=5, description="Drift after calibration; 0 turns it off")
+
+
+class Protocol(Settings, ABC):
+    """A paradigm with its settings. It is pure: it knows no screen, stream or clock."""
+
+    format: Literal[1] = 1
+    paradigm: str
+    name: str = Field(min_length=1, max_length=80, description="Name")
+    summary: str = Field("", max_length=400, description="What it is for")
+    simulation: Simulation = Simulation()
+
+    @abstractmethod
+    def blocks(self, order: int) -> list[Block]:
+        """The blocks, numbered from 1, in one of the counterbalanced orders."""
+
+    @abstractmethod
+    def trial(self, block: Block, index: int, seed: int) -> Script:
+        """One trial, the same each time that it is asked for. It must mark its 'trial_end'."""
+
+    @abstractmethod
+    def trial_s(self, block: Block) -> float:
+        """How long a trial usually takes."""
+
+    @abstractmethod
+    def windows_s(self) -> Mapping[str, Window]:
+        """The seconds after a labelled event that each task's epochs cover."""
+
+    @abstractmethod
+    def instructions(self, block: Block) -> str:
+        """What the participant is told before a block."""
+
+    def n_orders(self) -> int:
+        """How many counterbalanced orders there are."""
+        return 1
+
+    def models(self) -> list[ModelPlan]:
+        """What the online blocks need trained."""
+        return []
+
+    def needed_channels(self) -> list[str]:
+        """Electrodes without which, or a near neighbour, the paradigm cannot run."""
+        return []
+
+    def questions(self, block: Block, last: bool) -> list[Ask]:
+        """What the participant is asked after a block."""
+        return []
+
+    def debriefing(self) -> str:
+        """What the participant must be told when the session is over."""
+        return ""
+
+    def pace_s(self) -> tuple[float, float]:
+        """For the transfer rate: the seconds that each step adds to a trial, and all the rest."""
+        return 0.0, self.trial_s(self.blocks(0)[-1])
+
+    def practice(self) -> Block:
+        """A few trials to learn the task. They are recorded, but never analysed."""
+        return Block(0, "practice", self.blocks(0)[0].condition, 2)
+
+    def duration_s(self) -> float:
+        """How long the session usually takes, without its rests."""
+        return sum(block.n_trials * self.trial_s(block) for block in self.blocks(0))
+
+
+def draws(*seed: object) -> random.Random:
+    """A generator for one purpose. Use only its ``random()``, which Python keeps stable."""
+    return random.Random("/".join(map(str, seed)))
+
+
+def balanced_order(options: Sequence[T], n_trials: int, *seed: object) -> list[T]:
+    """``n_trials`` of the options, equally often, shuffled."""
+    generator = draws("order", *seed)
+    trials = [options[index % len(options)] for index in range(n_trials)]
+    return sorted(trials, key=lambda _: generator.random())

@@ -1,0 +1,115 @@
+"""The paradigms, and protocols as TOML files."""
+
+import inspect
+import pkgutil
+import tomllib
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import ValidationError
+
+from workbench import paradigms
+from workbench.core.errors import WorkbenchError, unknown_choice
+from workbench.core.paths import resource, user_folder
+from workbench.core.text import read_text
+from workbench.paradigms.protocol import Protocol, Simulation
+
+
+def _paradigms() -> dict[str, type[Protocol]]:
+    """Every protocol class in this package, by the value of its ``paradigm`` field."""
+    names = {module.name for module in pkgutil.iter_modules(paradigms.__path__)} - {"registry"}
+    modules = [import_module(f"{paradigms.__name__}.{name}") for name in sorted(names)]
+    return {
+        kind.model_fields["paradigm"].default: kind
+        for module in modules
+        for _, kind in inspect.getmembers(module, inspect.isclass)
+        if kind.__module__ == module.__name__
+        and issubclass(kind, Protocol)
+        and not inspect.isabstract(kind)
+    }
+
+
+PARADIGMS = _paradigms()
+LONGEST_SESSION_S = 24 * 3600
+
+
+def protocol_files() -> dict[str, Path]:
+    """The built-in protocols by name, then those that the user saved."""
+    files: dict[str, Path] = {}
+    for folder in (resource("protocols"), user_folder("protocols")):
+        for path in sorted(folder.glob("*.[tT][oO][mM][lL]")):
+            files.setdefault(path.stem, path)
+    return files
+
+
+def load_protocol(name: str | Path) -> Protocol:
+    """A protocol by its name, or from a TOML file."""
+    files = protocol_files()
+    path = files.get(str(name), Path(name))
+    if not path.is_file() and not path.suffix:
+        raise unknown_choice("protocol", name, files)
+    return parse_protocol(read_text(path, most_bytes=1_000_000), path.name)
+
+
+def parse_protocol(text: str, origin: str = "the protocol") -> Protocol:
+    try:
+        settings = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise WorkbenchError(f"{origin} is not valid TOML: {error}. Correct that line.") from error
+    return build_protocol(settings, origin)
+
+
+def build_protocol(settings: Mapping[str, Any], origin: str = "the protocol") -> Protocol:
+    """Validate settings, and name every one that is wrong."""
+    version, paradigm = settings.get("format", 1), settings.get("paradigm")
+    if isinstance(version, int) and version > 1:
+        raise WorkbenchError(f"{origin} has format {version}, from a newer workbench. Upgrade.")
+    if paradigm is None:
+        raise WorkbenchError(
+            f'{origin} names no paradigm. Add a line such as paradigm = "cursor"; '
+            f"the choices are {', '.join(PARADIGMS)}."
+        )
+    if str(paradigm) not in PARADIGMS:
+        raise WorkbenchError(f"In {origin}: {unknown_choice('paradigm', paradigm, PARADIGMS)}")
+    kind = PARADIGMS[paradigm]
+    try:
+        protocol = kind.model_validate(dict(settings))
+    except ValidationError as error:
+        problems = "\n".join(f"  {_describe(problem, kind)}" for problem in error.errors())
+        raise WorkbenchError(f"Correct these settings in {origin}:\n{problems}") from error
+    if protocol.duration_s() > LONGEST_SESSION_S:
+        raise WorkbenchError(
+            f"{origin} would take {protocol.duration_s() / 3600:.0f} hours; the limit is "
+            f"{LONGEST_SESSION_S // 3600}. Use fewer blocks or trials."
+        )
+    return protocol
+
+
+def _describe(problem: Mapping[str, Any], kind: type[Protocol]) -> str:
+    name = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "extra_forbidden":
+        owner = Simulation if name.startswith("simulation.") else kind
+        return str(unknown_choice("setting", problem["loc"][-1], owner.model_fields))
+    if problem["type"] == "missing":
+        return f"{name} is missing."
+    reason = problem["msg"].removeprefix("Value error, ")
+    return f"{name} = {problem['input']!r}: {reason}." if name else f"{reason}."
+
+
+def dump_protocol(protocol: Protocol) -> str:
+    """TOML with every setting spelled out, so that it does not depend on later defaults."""
+    return tomli_w.dumps(protocol.model_dump(exclude_none=True))
+
+
+def all_protocols() -> tuple[dict[str, Protocol], list[str]]:
+    """Every protocol that loads, by name, and what is wrong with each that does not."""
+    protocols, problems = {}, []
+    for name in protocol_files():
+        try:
+            protocols[name] = load_protocol(name)
+        except WorkbenchError as error:
+            problems.append(str(error))
+    return protocols, problems

@@ -1,0 +1,79 @@
+"""What is on the participant's screen, as plain shapes.
+
+Lengths are in screen heights from the centre, x to the right and y up. Colours are '#rrggbb'.
+"""
+
+from dataclasses import dataclass
+
+BACKGROUND = "#26282b"
+WHITE = "#f2f2f2"
+GREY = "#8a8f98"
+BLUE = "#3d9be9"
+ORANGE = "#e69f00"
+
+
+@dataclass(frozen=True)
+class Circle:
+    x: float
+    y: float
+    radius: float
+    colour: str = WHITE
+    filled: bool = True
+
+
+@dataclass(frozen=True)
+class Box:
+    """A rectangle, given by its centre."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+    colour: str = WHITE
+    filled: bool = True
+
+
+@dataclass(frozen=True)
+class Polygon:
+    points: tuple[tuple[float, float], ...]
+    colour: str = WHITE
+
+
+@dataclass(frozen=True)
+class Text:
+    """Centred and wrapped words; ``size`` is the height of a line."""
+
+    text: str
+    x: float = 0.0
+    y: float = 0.0
+    size: float = 0.045
+    colour: str = WHITE
+
+
+Shape = Circle | Box | Polygon | Text
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Shapes, drawn in order. ``patch`` lights the photodiode's corner, or None leaves it out."""
+
+    shapes: tuple[Shape, ...] = ()
+    patch: bool | None = None
+
+
+def message(text: str, hint: str = "") -> Scene:
+    """A sentence, with a smaller one below it."""
+    return Scene((Text(text, y=0.06), Text(hint, y=-0.24, size=0.032, colour=GREY)))
+
+
+def cross() -> tuple[Shape, ...]:
+    """A fixation cross."""
+    return Box(0, 0, 0.06, 0.006), Box(0, 0, 0.006, 0.06)
+
+
+def arrow(side: str) -> Polygon:
+    """An arrow through the centre that points 'left' or 'right'."""
+    sign = 1 if side == "right" else -1
+    upper = [(-0.12, 0.02), (0.04, 0.02), (0.04, 0.06)]
+    outline = [*upper, (0.12, 0.0), *((x, -y) for x, y in reversed(upper))]
+    return Polygon(tuple((sign * x, y) for x, y in outline))

@@ -1,0 +1,55 @@
+"""Results in plain words, the same in the window, the terminal and the reports."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from workbench.analysis.metrics import Control
+from workbench.analysis.summary import Decoding
+
+if TYPE_CHECKING:
+    from workbench.analysis.transfer import Transfer
+    from workbench.analysis.validation import Score
+
+SIMULATED = "Simulated participant: this shows that the software works, not that the method does."
+OPTIMISTIC = "Folds by step split trials, whose steps resemble each other: this is optimistic."
+
+
+def control_sentence(conditions: Mapping[str, Control]) -> str:
+    if not conditions:
+        return "This session has no online trials."
+    return " ".join(
+        f"With {name} control, {each.hits} of {each.n} targets were reached: "
+        f"{'better than chance' if each.above_chance else 'not clearly better than chance'}."
+        for name, each in conditions.items()
+    )
+
+
+def decoding_sentence(decoding: Decoding) -> str:
+    withheld = f" {decoding.n_withheld} more were withheld." if decoding.n_withheld else ""
+    if decoding.accuracy is None:
+        return f"No decision was made: there was no labelled event to decode.{withheld}"
+    limit = f", chance limit {decoding.chance:.2f}" if decoding.chance else ""
+    return (
+        f"{decoding.n_correct} of {decoding.n} decisions were right "
+        f"(balanced accuracy {decoding.accuracy:.2f}{limit}).{withheld}"
+    )
+
+
+def score_sentence(decoder: str, score: "Score") -> str:
+    verdict = "better than chance" if score.accuracy > score.chance else "no better than chance"
+    return (
+        f"{decoder} was {verdict}: {score.accuracy:.0%} right on {score.n} held-out epochs, "
+        f"where guessing can reach {score.chance:.0%}."
+    )
+
+
+def transfer_sentence(results: Sequence["Transfer"]) -> str:
+    best = max(results, key=lambda result: result.transfer.accuracy)
+    later = best.transfer
+    if later.accuracy <= later.chance:
+        return (
+            "No decoder was better than chance after calibration: the best, "
+            f"{best.decoder}, got {later.accuracy:.0%} where guessing can reach {later.chance:.0%}."
+        )
+    before = f", against {best.calibration.accuracy:.0%} in calibration" if best.calibration else ""
+    return f"{best.decoder} held up best after calibration: {later.accuracy:.0%} right{before}."

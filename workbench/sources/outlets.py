@@ -1,0 +1,33 @@
+"""Streams that the workbench sends."""
+
+import uuid
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from workbench.core.channels import VOLTAGE_KINDS, Channel
+from workbench.sources.lsl import lsl
+
+END_OF_REPLAY = "workbench/end-of-replay/"
+
+
+def sample_outlet(
+    name: str, channels: Sequence[Channel], rate_hz: float, about: Mapping[str, object]
+) -> Any:
+    """An EEG outlet in microvolts. ``about`` tells another workbench what kind of source it is."""
+    info = lsl().StreamInfo(name, "EEG", len(channels), rate_hz, "float32", uuid.uuid4().hex[:8])
+    listing = info.desc().append_child("channels")
+    for channel in channels:
+        node = listing.append_child("channel")
+        node.append_child_value("label", channel.name)
+        node.append_child_value("type", channel.kind.upper())
+        node.append_child_value("unit", "microvolts" if channel.kind in VOLTAGE_KINDS else "")
+        node.append_child_value("bipolar", str(int(channel.bipolar)))
+    own = info.desc().append_child("workbench")
+    for key, value in about.items():
+        own.append_child_value(key, str(value))
+    return lsl().StreamOutlet(info)
+
+
+def marker_outlet(name: str) -> Any:
+    info = lsl().StreamInfo(name, "Markers", 1, 0, "string", uuid.uuid4().hex[:8])
+    return lsl().StreamOutlet(info)

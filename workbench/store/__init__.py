@@ -1,0 +1,1 @@
+"""The HDF5 session and model files, and the library of sessions."""

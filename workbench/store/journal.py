@@ -1,0 +1,174 @@
+"""A file that is whole whenever its writer is killed.
+
+HDF5 updates its index in place, in several writes, and a crash between them can ruin the file.
+Here bytes beyond the last commit go straight to disk, where nothing yet points to them, while
+changes to committed bytes wait in memory. A commit writes those to a journal beside the file, and
+only then to the file. After a crash either the journal is torn and the file is as it was, or the
+journal is whole and replaying it finishes the commit.
+"""
+
+import io
+import os
+import struct
+import sys
+import zlib
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from workbench.core.errors import WorkbenchError
+
+_HEADER = struct.Struct("<QI")  # the body's length and checksum
+_PATCH = struct.Struct("<QQ")  # offset and length
+
+
+def journal_path(path: Path) -> Path:
+    return path.with_name(path.name + ".journal")
+
+
+def _try_lock(file: io.FileIO) -> bool:
+    """Take a lock that ends with this process, however it ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            file.seek(0)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    except OSError:
+        pass  # some network drives have no locks; exclusive creation still protects the file
+    return True
+
+
+def _write_at(file: io.FileIO, offset: int, data: bytes | memoryview) -> None:
+    file.seek(offset)
+    view = memoryview(data)
+    while view:
+        view = view[file.write(view) :]
+
+
+def is_being_written(path: Path) -> bool:
+    try:
+        with io.FileIO(journal_path(path)) as journal:
+            return not _try_lock(journal)
+    except FileNotFoundError:
+        return False
+
+
+def recover(path: Path) -> None:
+    """Finish the commit that a crash cut short. Refuse a file that is still being recorded."""
+    try:
+        journal = io.FileIO(journal_path(path))
+    except FileNotFoundError:
+        return
+    with journal:
+        if not _try_lock(journal):
+            raise WorkbenchError(
+                f"{path.name} is being recorded by a running workbench. Stop that session first."
+            )
+        content = journal.readall()
+        if not os.access(path, os.W_OK):
+            return
+        length, checksum = _HEADER.unpack_from(content.ljust(_HEADER.size, b"\0"))
+        body = content[_HEADER.size : _HEADER.size + length]
+        if len(body) == length and zlib.crc32(body) == checksum:
+            with io.FileIO(path, "r+") as file:
+                size = path.stat().st_size
+                while len(body) >= _PATCH.size:
+                    offset, length = _PATCH.unpack_from(body)
+                    if offset + length <= size:
+                        _write_at(file, offset, body[_PATCH.size : _PATCH.size + length])
+                    body = body[_PATCH.size + length :]
+    with suppress(OSError):
+        journal_path(path).unlink()
+
+
+class JournalledFile(io.RawIOBase):
+    """A new file for h5py to write to. With ``durable``, a commit also survives a power cut.
+
+    HDF5 cannot cope with a failed write, so the first failure is kept in ``error``, later writes
+    stay in memory, and the file on disk remains at its last commit.
+    """
+
+    def __init__(self, path: Path, durable: bool = True) -> None:
+        self._path, self._durable = path, durable
+        self._file = io.FileIO(path, "x+")
+        self._journal = io.FileIO(journal_path(path), "w+")
+        _try_lock(self._journal)
+        self._position = self._size = self._committed = 0
+        self._patches: list[tuple[int, bytes]] = []
+        self.error: OSError | None = None
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._position = offset + (0, self._position, self._size)[whence]
+        return self._position
+
+    def tell(self) -> int:
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        view, start = memoryview(buffer).cast("B"), self._position
+        self._file.seek(start)
+        n_read = self._file.readinto(view) or 0
+        view[n_read:] = bytes(len(view) - n_read)
+        for offset, data in self._patches:
+            low, high = max(offset, start), min(offset + len(data), start + len(view))
+            if low < high:
+                view[low - start : high - start] = data[low - offset : high - offset]
+        self._position += len(view)
+        return len(view)
+
+    def write(self, buffer: Any) -> int:
+        view, start = memoryview(buffer).cast("B"), self._position
+        held = min(max(self._committed - start, 0), len(view))
+        if self.error is None:
+            try:
+                _write_at(self._file, start + held, view[held:])
+            except OSError as error:
+                self.error = error
+        if held := len(view) if self.error else held:
+            self._patches.append((start, bytes(view[:held])))
+        self._position += len(view)
+        self._size = max(self._size, self._position)
+        return len(view)
+
+    def truncate(self, size: int | None = None) -> int:
+        """Only ever grows the file: committed bytes must stay until the next commit."""
+        if size is not None and size > self._size:
+            position, self._position = self._position, size - 1
+            self.write(b"\0")
+            self._position = position
+        return self._size
+
+    def commit(self) -> None:
+        """Make all that was written so far the state that a crash falls back to."""
+        if self.error is None:
+            try:
+                body = b"".join(_PATCH.pack(at, len(data)) + data for at, data in self._patches)
+                self._sync(self._file)
+                _write_at(self._journal, 0, _HEADER.pack(len(body), zlib.crc32(body)) + body)
+                self._sync(self._journal)
+                for offset, data in self._patches:
+                    _write_at(self._file, offset, data)
+                self._patches, self._committed = [], self._size
+            except OSError as error:
+                self.error = error
+        if self.error:
+            raise self.error
+
+    def _sync(self, file: io.FileIO) -> None:
+        if self._durable:
+            os.fsync(file.fileno())
+
+    def close(self) -> None:
+        if not self.closed and hasattr(self, "_patches"):
+            with self._file, self._journal, suppress(OSError):
+                self._sync(self._file)
+            if self.error is None:
+                journal_path(self._path).unlink(missing_ok=True)
+        super().close()

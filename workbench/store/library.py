@@ -1,0 +1,109 @@
+"""The user's folder of sessions."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.paths import replacing
+from workbench.core.text import read_text
+from workbench.store.preferences import load_preferences
+from workbench.store.session import read_session
+
+_CODE = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,23}")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One session in the library, or a file that would not open and the ``problem`` with it."""
+
+    path: Path
+    participant: str = ""
+    protocol: str = ""
+    created: str = ""
+    duration_s: float = 0.0
+    order: int = 0
+    complete: bool = False
+    resumable: bool = False
+    simulated: bool = False
+    notes: str = ""
+    problem: str = ""
+
+    def matches(self, query: str) -> bool:
+        """Whether every word of the query is in its participant, date, protocol, name or notes."""
+        text = " ".join([self.participant, self.created, self.protocol, self.path.name, self.notes])
+        return all(word in text.lower() for word in query.lower().split())
+
+
+def check_participant_code(code: str) -> None:
+    """Refuse what looks like a name: a session must not identify its participant."""
+    if not _CODE.fullmatch(code) or not any(character.isdigit() for character in code):
+        raise WorkbenchError(
+            "Use a code such as P07, never a name: letters and at least one digit, with no spaces."
+        )
+
+
+def new_session_path(participant: str, what: str) -> Path:
+    """An unused name in the library."""
+    folder = load_preferences().library_folder
+    words = (participant, f"{datetime.now():%Y-%m-%d_%H%M%S}", what)
+    stem = "_".join(re.sub(r"[^\w-]+", "-", word) for word in words if word)
+    paths = (folder / f"{stem}{f'-{n}' if n > 1 else ''}.h5" for n in count(1))
+    return next(path for path in paths if not path.exists())
+
+
+def _notes_path(path: Path) -> Path:
+    return path.with_suffix(".notes.txt")
+
+
+def read_notes(path: Path) -> str:
+    return read_text(_notes_path(path)) if _notes_path(path).is_file() else ""
+
+
+def write_notes(path: Path, text: str) -> None:
+    """Notes go beside a session, which is never written again."""
+    with replacing(_notes_path(path), overwrite=True) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def scan(folder: Path) -> list[Entry]:
+    """The sessions under a folder, newest first. The parts of a resumed one make one entry."""
+    entries, seen = [], set[Path]()
+    for path in sorted(folder.rglob("*.h5")):
+        if path in seen or path.name.startswith("."):
+            continue
+        try:
+            with read_session(path) as session:
+                seen.update(session.paths)
+                info, protocol = session.info, session.protocol
+                ended = any(event.kind == "session_end" for event in session.events)
+                entry = Entry(
+                    session.paths[0],
+                    info.participant,
+                    protocol.name if protocol else "",
+                    info.created,
+                    session.duration_s,
+                    info.order,
+                    session.complete,
+                    protocol is not None and not ended,
+                    session.simulated,
+                    read_notes(session.paths[0]),
+                )
+        except WorkbenchError as error:
+            if "is a model" in str(error):
+                continue
+            entry = Entry(path, problem=str(error))
+        entries.append(entry)
+    return sorted(entries, key=lambda entry: entry.created, reverse=True)
+
+
+def next_order(entries: Sequence[Entry], participant: str, protocol: str, n_orders: int) -> int:
+    """The counterbalanced order: the participant's own from before, or else the least used."""
+    earlier = [e for e in entries if e.protocol == protocol and not e.simulated]
+    orders = {entry.participant.lower(): entry.order % n_orders for entry in earlier}
+    used = Counter(orders.values())
+    return orders.get(participant.lower(), min(range(n_orders), key=used.__getitem__))

@@ -1,0 +1,248 @@
+"""Reading a session."""
+
+import json
+import re
+import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import h5py
+import numpy as np
+
+from workbench.core.arrays import FloatArray
+from workbench.core.channels import Channel
+from workbench.core.epochs import Epochs
+from workbench.core.errors import WorkbenchError
+from workbench.core.events import Decision, Event
+from workbench.core.recording import JoinedSamples, Recording, Window
+from workbench.decoders.model import Model
+from workbench.dsp.epoching import choose_task, cut_epochs
+from workbench.store.hdf5 import from_rows, open_file, reading
+from workbench.store.models import PackedModel
+
+if TYPE_CHECKING:
+    import mne
+
+    from workbench.paradigms.protocol import Protocol
+
+_BETWEEN_PARTS_S = 10.0
+
+
+@dataclass(frozen=True)
+class SessionInfo:
+    """How a session came about. ``protocol`` is TOML; ``previous`` names the part before it."""
+
+    participant: str = ""
+    protocol: str = ""
+    seed: int = 0
+    order: int = 0
+    source: str = ""
+    previous: str = ""
+    created: str = field(
+        default_factory=lambda: datetime.now().astimezone().isoformat(timespec="seconds")
+    )
+    identity: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+class StoredSamples:
+    def __init__(self, values: h5py.Dataset, times_s: h5py.Dataset) -> None:
+        self._values, self._times_s = values, times_s
+        self._length = min(len(values), len(times_s))
+
+    def __len__(self) -> int:
+        return self._length
+
+    def read(self, start: int, stop: int) -> FloatArray:
+        return np.asarray(self._values[start:stop])
+
+    def times(self, start: int, stop: int) -> FloatArray:
+        return np.asarray(self._times_s[start:stop])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Session(Recording):
+    """A stored recording, with the protocol that ran, the models used and what they decided."""
+
+    paths: tuple[Path, ...] = ()
+    info: SessionInfo = field(default_factory=SessionInfo)
+    complete: bool = True
+    decisions: tuple[Decision, ...] = ()
+    packed_models: Mapping[str, PackedModel] = field(default_factory=dict, repr=False)
+    versions: Mapping[str, str] = field(default_factory=dict)
+    files: tuple[h5py.File, ...] = field(default=(), repr=False)
+
+    @classmethod
+    def of(cls, recording: Recording, **more: Any) -> Self:
+        return cls(**{f.name: getattr(recording, f.name) for f in fields(Recording)} | more)
+
+    @property
+    def protocol(self) -> "Protocol | None":
+        from workbench.paradigms.registry import parse_protocol
+
+        text = self.info.protocol
+        return parse_protocol(text, f"the protocol of {self.name}") if text else None
+
+    def model(self, key: str) -> Model:
+        """The model that a decision names."""
+        with reading(Path(self.name), "session"):
+            return self.packed_models[key].unpack()
+
+    def epochs(
+        self,
+        task: str | None = None,
+        window_s: Window | None = None,
+        rate_hz: float | None = 100.0,
+        phase: str | None = None,
+    ) -> Epochs:
+        """The labelled epochs of a task, cut as the decoders get them.
+
+        ``phase`` keeps only 'calibration' or 'online' epochs; ``rate_hz=None`` keeps the rate.
+        """
+        task = choose_task([self], task)
+        return cut_epochs([self], task, window_s, rate_hz, lambda e: phase in (None, e.phase))
+
+    def to_mne(self) -> "mne.io.RawArray":
+        """The samples in volts, with the events as annotations."""
+        from workbench.store.to_mne import to_raw
+
+        return to_raw(self)
+
+    def close(self) -> None:
+        for file in self.files:
+            file.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def next_part(path: Path) -> Path:
+    """Where a session goes on when it is resumed."""
+    match = re.fullmatch(r"(.*)\.part(\d+)", path.stem)
+    stem, number = (match[1], int(match[2])) if match else (path.stem, 1)
+    return path.with_name(f"{stem}.part{number + 1}{path.suffix}")
+
+
+def read_part(path: Path) -> Session:
+    """One file of a session."""
+    file = open_file(path, "session")
+    with reading(path, "session"):
+        attrs = file.attrs
+        channels = from_rows(Channel, file["channels"])
+        if file["samples"].shape[1:] != (len(channels),) or not 0 < attrs["rate_hz"] < np.inf:
+            raise ValueError("its samples do not match its channels and rate")
+        given = [f for f in fields(SessionInfo) if f.name in attrs]
+        info: dict[str, Any] = {
+            f.name: (int if f.type is int else str)(attrs[f.name]) for f in given
+        }
+        return Session(
+            name=path.name,
+            channels=channels,
+            rate_hz=float(attrs["rate_hz"]),
+            samples=StoredSamples(file["samples"], file["timestamps"]),
+            events=tuple(sorted(from_rows(Event, file["events"]), key=lambda e: e.time_s)),
+            windows_s={task: (a, b) for task, (a, b) in json.loads(attrs["windows_s"]).items()},
+            epoch_samples=int(attrs["epoch_samples"]),
+            epoch_tmin_s=float(attrs["epoch_tmin_s"]),
+            simulated=bool(attrs["simulated"]),
+            notes=tuple(json.loads(attrs["notes"])),
+            paths=(path,),
+            info=SessionInfo(**info),
+            complete=bool(attrs["complete"]),
+            decisions=from_rows(Decision, file["decisions"]),
+            packed_models={key: PackedModel.read(group) for key, group in file["models"].items()},
+            versions=json.loads(attrs["versions"]),
+            files=(file,),
+        )
+
+
+def read_session(path: Path, later_parts: bool = True) -> Session:
+    """A session with the parts before it, and with those in which it was resumed."""
+    parts = [read_part(path)]
+    while name := Path(parts[0].info.previous).name:
+        before = path.with_name(name)
+        earlier = read_part(before) if before.is_file() else None
+        seen = any(part.paths == (before,) for part in parts)
+        if earlier is None or seen or earlier.info.identity != parts[0].info.identity:
+            note = f"This goes on from {name}, which is not beside it. Only the rest is shown."
+            parts[0] = replace(parts[0], notes=(*parts[0].notes, note))
+            break
+        parts.insert(0, earlier)
+    while later_parts and (after := next_part(parts[-1].paths[0])).is_file():
+        later = read_part(after)
+        if later.info.identity != parts[0].info.identity:
+            later.close()
+            break
+        parts.append(later)
+    return join(parts)
+
+
+def join(parts: Sequence[Session]) -> Session:
+    """Several recordings on one clock and one sample count, with a gap between each two."""
+    first = parts[0]
+    if len(parts) == 1:
+        return first
+    shifts_s: list[float] = []
+    events: list[Event] = []
+    decisions: list[Decision] = []
+    end_s, offset = -np.inf, 0
+    for part in parts:
+        require_same_shape(first, part)
+        times_s = [event.time_s for event in part.events]
+        times_s += [part.time_at(0), part.time_at(-1)] if part.n_samples else []
+        # The clock starts again with each boot, and with each imported file.
+        shift_s = max(end_s + _BETWEEN_PARTS_S - min(times_s, default=np.inf), 0.0)
+        shifts_s.append(shift_s)
+        end_s = max(times_s, default=end_s) + shift_s
+        events += [replace(event, time_s=event.time_s + shift_s) for event in part.events]
+        decisions += [
+            replace(
+                d,
+                time_s=d.time_s + shift_s,
+                onset=d.onset + offset,
+                start=d.start + offset,
+                stop=d.stop + offset,
+            )
+            for d in part.decisions
+        ]
+        offset += part.n_samples
+    return replace(
+        first,
+        channels=tuple(
+            replace(same[0], bad=any(channel.bad for channel in same))
+            for same in zip(*(part.channels for part in parts), strict=True)
+        ),
+        samples=JoinedSamples([part.samples for part in parts], shifts_s),
+        events=tuple(events),
+        decisions=tuple(decisions),
+        simulated=any(part.simulated for part in parts),
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        paths=tuple(path for part in parts for path in part.paths),
+        complete=parts[-1].complete,
+        packed_models={key: m for part in parts for key, m in part.packed_models.items()},
+        files=tuple(file for part in parts for file in part.files),
+    )
+
+
+def _shape(recording: Recording) -> dict[str, str]:
+    return {
+        "sampling rate": f"{recording.rate_hz:g} Hz",
+        "channels": ", ".join(channel.name for channel in recording.channels),
+        "units": ", ".join(f"{channel.scale_uv:g} µV" for channel in recording.channels),
+        "epochs": f"{recording.epoch_samples} samples from {recording.epoch_tmin_s:.4f} s",
+    }
+
+
+def require_same_shape(first: Recording, other: Recording) -> None:
+    """Refuse two recordings that cannot be parts of one session."""
+    for (what, one), two in zip(_shape(first).items(), _shape(other).values(), strict=True):
+        if one != two:
+            raise WorkbenchError(
+                f"{first.name} and {other.name} differ in their {what} ({one:.200} against "
+                f"{two:.200}), so they cannot be one session. Keep them apart."
+            )

@@ -1,0 +1,148 @@
+"""Writing a session file, safely at every moment."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+import h5py
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from workbench.core.arrays import FloatArray
+from workbench.core.channels import Channel
+from workbench.core.errors import WorkbenchError
+from workbench.core.events import Decision, Event
+from workbench.core.paths import check_output, replacing
+from workbench.core.progress import tracked
+from workbench.core.recording import Recording
+from workbench.store.hdf5 import mark, record_dtype, to_rows
+from workbench.store.journal import JournalledFile, is_being_written
+from workbench.store.models import PackedModel
+from workbench.store.session import SessionInfo, StoredSamples
+
+_CHUNK_BYTES = 64_000
+
+
+def check_session_output(path: Path, overwrite: bool) -> None:
+    if is_being_written(path):
+        raise WorkbenchError(f"{path} is being recorded by a running workbench. Choose another.")
+    check_output(path, overwrite)
+
+
+class SessionWriter:
+    """A new session that is shaped like ``header``, whose samples and events it ignores.
+
+    The file on disk is a whole session after each ``commit``, marked incomplete until ``close``.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        header: Recording,
+        info: SessionInfo,
+        dtype: DTypeLike = np.float32,
+        overwrite: bool = False,
+        durable: bool = True,
+    ) -> None:
+        check_session_output(path, overwrite)
+        if overwrite:
+            path.unlink(missing_ok=True)
+        self.path = path
+        self._disk = JournalledFile(path, durable)
+        # Without a chunk cache, an append writes the new rows and not their whole chunk again.
+        self._file = file = h5py.File(self._disk, "w", libver="earliest", rdcc_nbytes=0)
+        mark(file, "session")
+        file.attrs.update(
+            asdict(info),
+            complete=0,
+            rate_hz=float(header.rate_hz),
+            simulated=int(header.simulated),
+            windows_s=json.dumps(dict(header.windows_s)),
+            epoch_samples=header.epoch_samples,
+            epoch_tmin_s=header.epoch_tmin_s,
+            notes=json.dumps(header.notes),
+        )
+        file["channels"] = to_rows(Channel, header.channels)
+        file.create_group("models")
+        self._values = self._growing("samples", dtype, len(header.channels))
+        self._times = self._growing("timestamps", np.float64)
+        self._tables = {
+            kind: self._growing(name, record_dtype(kind), rows=32)
+            for name, kind in (("events", Event), ("decisions", Decision))
+        }
+        self.commit()
+
+    def _growing(self, name: str, dtype: DTypeLike, *width: int, rows: int = 0) -> h5py.Dataset:
+        rows = rows or max(_CHUNK_BYTES // (np.dtype(dtype).itemsize * max((1, *width))), 1)
+        return self._file.create_dataset(
+            name, (0, *width), dtype, maxshape=(None, *width), chunks=(rows, *width)
+        )
+
+    @property
+    def samples(self) -> StoredSamples:
+        """What has been written so far."""
+        return StoredSamples(self._values, self._times)
+
+    def add_samples(self, values: FloatArray, times_s: FloatArray) -> None:
+        _append(self._values, values)
+        _append(self._times, times_s)
+
+    def add_records(self, records: Sequence[Event | Decision]) -> None:
+        for kind, table in self._tables.items():
+            _append(table, to_rows(kind, [r for r in records if isinstance(r, kind)]))
+
+    def add_model(self, key: str, model: PackedModel) -> None:
+        if key not in self._file["models"]:
+            model.write(self._file["models"].create_group(key))
+
+    def commit(self) -> None:
+        self._file.flush()
+        self._disk.commit()
+
+    def close(self, complete: bool) -> None:
+        """Finish the file. ``complete`` says that the recording ended as it was meant to."""
+        if self._disk.closed:
+            return
+        with self._disk:
+            with self._file:
+                self._file.attrs.modify("complete", int(complete))
+            self._disk.commit()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close(complete=error is None)
+
+
+def _append(dataset: h5py.Dataset, rows: NDArray[Any]) -> None:
+    if len(rows):
+        n_rows = len(dataset)
+        dataset.resize(n_rows + len(rows), axis=0)
+        dataset[n_rows:] = rows
+
+
+def write_session(path: Path, recording: Recording, info: SessionInfo, overwrite: bool) -> None:
+    """Store a whole recording, a piece at a time."""
+    check_session_output(path, overwrite)
+    if not recording.n_samples:
+        raise WorkbenchError(f"{recording.name} holds no samples, so it makes no session.")
+    first = recording.samples.read(0, min(recording.n_samples, 1000))
+    # Single precision has 24 bits, like the best amplifiers, unless an offset uses them up.
+    spread = first.std(axis=0)
+    offset = (spread > 0) & (np.abs(first.mean(axis=0)) > 1e3 * spread)
+    dtype = np.float64 if first.dtype.itemsize > 4 and offset.any() else np.float32
+    with (
+        replacing(path, overwrite) as scratch,
+        SessionWriter(scratch, recording, info, dtype, durable=False) as writer,
+    ):
+        writer.add_records(recording.events)
+        for start, stop in tracked(recording.chunks(), f"Importing {recording.name}"):
+            samples = recording.samples
+            writer.add_samples(samples.read(start, stop), samples.times(start, stop))
+            writer.commit()
