@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.core.arrays import FloatArray
+from workbench.core.arrays import BoolArray, FloatArray
 from workbench.core.channels import match_channels
 from workbench.core.epochs import Epochs, Layout
 from workbench.core.errors import WorkbenchError, listed, unknown_choice
@@ -199,17 +199,27 @@ def cut_epochs(
         rate_hz,
     )
     epochs = cut_events(recordings, planned, lambda e: bool(e.label(task)) and keep(e), task)
-    return epochs if layout or not len(epochs) else _without_dead_channels(epochs)
+    return epochs if layout or not len(epochs) else _without_dead_channels(epochs, recordings[0])
 
 
-def _without_dead_channels(epochs: Epochs) -> Epochs:
+def _counters(recording: Recording, names: Sequence[str]) -> BoolArray:
+    """Which channels rise in equal steps. Resampling would blur that where a counter wraps."""
+    picks = match_channels(names, recording.channels, recording.name)
+    steps = np.diff(recording.read_uv(0, min(recording.n_samples, 1000), picks), axis=0)
+    if len(steps) < 10:
+        return np.zeros(len(names), bool)
+    usual = np.median(steps, axis=0)
+    return np.asarray((usual > 0) & (np.isclose(steps, usual).mean(axis=0) > 0.9))
+
+
+def _without_dead_channels(epochs: Epochs, recording: Recording) -> Epochs:
     names = np.array(epochs.layout.channels)
-    # A flat channel and a sample counter both lack curvature nearly everywhere.
     some = epochs.data[:: max(len(epochs) // 40, 1)]
     curvature = np.abs(np.diff(some, n=2)).transpose(1, 0, 2).reshape(len(names), -1)
     if not curvature.size:
         return epochs
     dead = np.median(curvature, axis=1) <= 1e-9 * np.abs(some).max(axis=(0, 2))
+    dead |= _counters(recording, epochs.layout.channels)
     if dead.all() or not dead.any():
         return epochs
     note = f"Left out channels that are flat or only count: {listed(names[dead])}."

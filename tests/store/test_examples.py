@@ -1,0 +1,38 @@
+"""Files of every released format must open for ever."""
+
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+import workbench
+from workbench.analysis.redecode import redecode
+from workbench.paradigms.registry import load_protocol
+
+EXAMPLES = Path(__file__).parents[2] / "sessions"
+
+
+def test_the_format_1_session_gives_its_online_decisions_again():
+    with workbench.open_session(EXAMPLES / "session-1.h5") as session:
+        assert session.protocol == load_protocol(EXAMPLES / "protocol-1.toml")
+        pairs = redecode(session)
+    assert len(pairs) > 10
+    for online, again in pairs:
+        assert again.scores == pytest.approx(online.scores, abs=1e-6)
+
+
+def test_the_format_1_model_still_tells_left_from_right():
+    model = workbench.load_model(EXAMPLES / "model-1.h5")
+    with workbench.open_session(EXAMPLES / "session-1.h5") as session:
+        epochs = session.epochs("imagery", phase="calibration")
+    assert model.decoder.score(epochs.data, epochs.labels) > 0.85
+
+
+def test_plain_h5py_reads_it_as_the_manual_says():
+    with h5py.File(EXAMPLES / "session-1.h5") as file:
+        microvolts = file["samples"][:] * file["channels"]["scale_uv"]
+        kinds = [kind.decode() for kind in file["events"]["kind"]]
+    with workbench.open_session(EXAMPLES / "session-1.h5") as session:
+        np.testing.assert_array_equal(microvolts, session.read_uv(0, session.n_samples))
+        assert sorted(kinds) == sorted(event.kind for event in session.events)
