@@ -19,7 +19,7 @@ from workbench.decoders.model import Model
 from workbench.live import messages as m
 from workbench.live.archive import require_space
 from workbench.live.bus import Address, Disconnected, Link
-from workbench.live.planning import check_channels, check_decoders, session_info
+from workbench.live.planning import check_channels, check_decoders, check_flicker, session_info
 from workbench.live.process import end, log, reporting, spawn
 from workbench.live.realtime import ScreenMaker, run_runner
 from workbench.live.recorder import run_recorder
@@ -140,6 +140,8 @@ class Console:
         """Run a protocol, on a screen or without one."""
         assert self.live is not None
         check_decoders(plan.protocol)
+        if screen:
+            check_flicker(plan)
         check_channels(plan, self.channels, self.source.target or "simulated")
         info = session_info(plan, str(self.source))
         if plan.previous:

@@ -41,6 +41,16 @@ def check_channels(plan: RunPlan, channels: Sequence[Channel], source: str) -> N
         match_channels(model.unpack().layout.channels, channels, source)
 
 
+def check_flicker(plan: RunPlan) -> None:
+    """Refuse to put flicker on a screen before photosensitivity has been asked about."""
+    if plan.protocol.flickers_on_screen() and not plan.flicker_cleared:
+        raise WorkbenchError(
+            f"The protocol '{plan.protocol.name}' makes the screen flicker, which can cause "
+            "seizures. Ask the participant about photosensitivity, then confirm that it is safe "
+            "(in a command, with --flicker-cleared)."
+        )
+
+
 def assign_models(protocol: Protocol, models: Sequence[Model]) -> Mapping[str, PackedModel]:
     """Give each saved model the role that it can fill in a protocol."""
     assigned = {}

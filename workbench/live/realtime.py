@@ -9,6 +9,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.events import Decision, Event
 from workbench.live import messages as m
 from workbench.live.bus import Address, Disconnected, Link
+from workbench.live.planning import check_flicker
 from workbench.live.process import log, reporting
 from workbench.live.questions import Prompt
 from workbench.live.runner import Redo, Runner, RunPlan, Spoiled, Stopped
@@ -49,7 +50,9 @@ def run_runner(address: Address, plan: RunPlan, make_screen: ScreenMaker | None)
             if plan.previous:
                 with read_session(plan.previous, later_parts=False) as earlier:
                     history = earlier.events + history
-            screen = make_screen() if make_screen else None
+            if make_screen:
+                check_flicker(plan)
+                screen = make_screen()
             simulated = bool(snapshot.connected and snapshot.connected.stream.simulated)
             rig = LiveRig(link, screen, simulated)
             Runner(plan, rig, history).run()

@@ -35,7 +35,8 @@ class RunPlan:
 
     With ``review``, the runner waits after calibration for the operator's verdict. ``models`` are
     from an earlier session, by role; if they fill every role, calibration is skipped.
-    ``previous`` is the interrupted session that this one resumes.
+    ``previous`` is the interrupted session that this one resumes. No screen flickers unless
+    ``flicker_cleared`` says that the operator has ruled out photosensitivity.
     """
 
     protocol: Protocol
@@ -46,6 +47,7 @@ class RunPlan:
     review: bool = False
     models: Mapping[str, PackedModel] = field(default_factory=dict)
     previous: Path | None = None
+    flicker_cleared: bool = False
 
 
 class Rig(typing.Protocol):

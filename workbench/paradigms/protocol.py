@@ -12,6 +12,13 @@ from workbench.paradigms.script import Ask, Block, ModelPlan, Script
 
 T = TypeVar("T")
 
+PHOTOSENSITIVITY = (
+    "This protocol makes the screen flicker, which can cause seizures. Do not go on if the "
+    "participant, or anyone else who can see the screen, has epilepsy, has ever had a seizure, "
+    "has a close relative with photosensitive epilepsy, or is made unwell by flashing light. "
+    "Have you asked, and is it safe?"
+)
+
 
 class Settings(BaseModel):
     """Validated settings, in which a mistyped name is an error."""
@@ -69,6 +76,10 @@ class Protocol(Settings, ABC):
     def needed_channels(self) -> list[str]:
         """Electrodes without which, or a near neighbour, the paradigm cannot run."""
         return []
+
+    def flickers_on_screen(self) -> bool:
+        """Whether the screen will flicker, so that photosensitivity must be asked about first."""
+        return False
 
     def questions(self, block: Block, last: bool) -> list[Ask]:
         """What the participant is asked after a block."""

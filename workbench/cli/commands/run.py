@@ -1,6 +1,7 @@
 """Run a protocol."""
 
 import argparse
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,9 +10,10 @@ from workbench.cli.attend import attend, outcome, tell
 from workbench.cli.output import Output, say
 from workbench.core.errors import WorkbenchError
 from workbench.gui.display import display_problem
-from workbench.live.planning import assign_models, check_decoders, resumed_plan
+from workbench.live.planning import assign_models, check_decoders, check_flicker, resumed_plan
 from workbench.live.realtime import ScreenMaker
 from workbench.live.runner import RunPlan
+from workbench.paradigms.protocol import PHOTOSENSITIVITY
 from workbench.paradigms.registry import load_protocol
 from workbench.store.library import new_session_path
 from workbench.store.models import load_model
@@ -35,6 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--model", type=Path, action="append", default=[], metavar="FILE", help="use a saved model"
     )
     parser.add_argument("--resume", type=Path, metavar="SESSION", help="go on with one cut short")
+    parser.add_argument(
+        "--flicker-cleared",
+        action="store_true",
+        help="you have asked about photosensitivity, and flicker on the screen is safe",
+    )
 
 
 def _plan(args: argparse.Namespace) -> RunPlan:
@@ -67,6 +74,16 @@ def _screen(args: argparse.Namespace, simulated: bool) -> ScreenMaker | None:
     return ScreenChoice(args.monitor, full=bool(args.monitor) or not simulated)
 
 
+def _cleared(plan: RunPlan, args: argparse.Namespace) -> RunPlan:
+    """The plan with the operator's word on photosensitivity, asked for if there is a terminal."""
+    cleared = args.flicker_cleared
+    if plan.protocol.flickers_on_screen() and not cleared and sys.stdin and sys.stdin.isatty():
+        say(f"{PHOTOSENSITIVITY} Type yes to go on.")
+        cleared = sys.stdin.readline().strip().lower() == "yes"
+    check_flicker(plan := replace(plan, flicker_cleared=cleared))
+    return plan
+
+
 def run(args: argparse.Namespace) -> Output:
     source, plan = options.source_of(args), _plan(args)
     source = replace(source, seed=plan.seed, simulation=plan.protocol.simulation)
@@ -77,7 +94,8 @@ def run(args: argparse.Namespace) -> Output:
             raise WorkbenchError("--fast needs --source simulated: other sources keep real time.")
         run_virtual(plan, args.out, source.person, args.overwrite, tell)
     else:
-        screen = _screen(args, source.kind == "simulated")
+        if screen := _screen(args, source.kind == "simulated"):
+            plan = _cleared(plan, args)
         recording = {"overwrite": args.overwrite, "lsl_out": args.lsl_out}
         attend(args, source, lambda console: console.run(plan, args.out, screen, **recording))
         if source.kind != "simulated" and plan.protocol.debriefing():
