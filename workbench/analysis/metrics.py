@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import comb
 
 import numpy as np
 
@@ -70,9 +71,12 @@ class Control:
 
     @property
     def above_chance(self) -> bool:
-        """Whether the trials that reached an end hit more often than a coin would."""
+        """Whether a coin would hit as often less than one time in 40, as for ``chance_limit``.
+
+        This is an exact binomial test on the trials that reached an end.
+        """
         ended = self.hits + self.misses
-        return ended > 1 and self.hits / ended > 0.5 + 1.96 * (0.25 / (ended + 4)) ** 0.5
+        return 40 * sum(comb(ended, hits) for hits in range(self.hits, ended + 1)) < 1 << ended
 
 
 def control(events: Sequence[Event], step_s: float, rest_s: float) -> Control:

@@ -21,8 +21,9 @@ class Traits:
     latency_s: float = 0.0
 
 
+# `typical` is tuned to the means of Mousavi et al. 2020; benchmarks/simulation.py measures it.
 PEOPLE = {
-    "typical": Traits(erd=0.33, errp_uv=7.0, ssvep_uv=1.6, drift=0.45),
+    "typical": Traits(erd=0.26, errp_uv=7.2, ssvep_uv=1.6, drift=0.8),
     "strong": Traits(erd=0.7, errp_uv=18.0, ssvep_uv=4.0, drift=0.1),
     "weak-imagery": Traits(erd=0.08, errp_uv=10.0, ssvep_uv=2.5, drift=0.45),
     "null": Traits(erd=0.0, errp_uv=0.0, ssvep_uv=0.0, drift=0.45),

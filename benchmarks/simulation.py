@@ -1,0 +1,93 @@
+"""The simulated people against the 2020 paper's means, and `null` against chance."""
+
+import argparse
+import json
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workbench.analysis.summary import session_control
+from workbench.analysis.transfer import Split
+from workbench.analysis.validation import Validation
+from workbench.cli.output import say, table
+from workbench.live.runner import RunPlan
+from workbench.live.virtual import run_virtual
+from workbench.paradigms.registry import load_protocol
+from workbench.store.session import read_session
+
+DECODERS = ["csp", "errp-csp", "errp-wm", "hybrid"]
+PAPER = {
+    "csp calibration": 0.73,
+    "csp transfer": 0.57,
+    "errp-csp transfer": 0.61,
+    "errp-wm transfer": 0.63,
+    "hybrid transfer": 0.67,
+    "imagery hit_rate": 0.62,
+    "hybrid hit_rate": 0.75,
+}
+CHANCE_MARGIN = 0.04
+
+
+def measure(person: str, seed: int, folder: Path, decoders: list[str]) -> dict[str, float]:
+    """One whole session of hybrid-cursor, with its transfer analysis."""
+    path = folder / f"{person}-{seed}.h5"
+    if not path.exists():
+        run_virtual(RunPlan(load_protocol("hybrid-cursor"), seed, seed % 2), path, person)
+    figures = {}
+    with read_session(path) as session:
+        for name in decoders:
+            earlier, later = Split.of(session).epochs(name)
+            validation = Validation(name, earlier)
+            figures[f"{name} transfer"] = validation.test_on(later).score().accuracy
+            if name == "csp":
+                figures["csp calibration"] = validation.cross_validate().accuracy
+        for name, control in session_control(session).items():
+            figures[f"{name} hit_rate"] = control.hit_rate
+            figures[f"{name} itr"] = control.itr
+            figures[f"{name} hits of ended"] = control.hits / (control.hits + control.misses)
+    say(f"{person}, seed {seed}: done")
+    return figures
+
+
+def means(person: str, seeds: range, folder: Path, decoders: list[str]) -> dict[str, float]:
+    runs = [measure(person, seed, folder, decoders) for seed in seeds]
+    return {name: float(np.mean([run[name] for run in runs])) for name in runs[0]}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--json", action="store_true")
+    parser.add_argument("--seeds", type=int, default=12)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--person", nargs="+", default=["typical", "null"])
+    parser.add_argument("--decoder", nargs="+", default=DECODERS)
+    parser.add_argument("--sessions", type=Path, help="keep the sessions here, and reuse them")
+    args = parser.parse_args()
+    seeds = range(args.first_seed, args.first_seed + args.seeds)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = args.sessions or Path(scratch)
+        folder.mkdir(parents=True, exist_ok=True)
+        people = {person: means(person, seeds, folder, args.decoder) for person in args.person}
+    verdicts: dict[str, Any] = {}
+    if typical := people.get("typical"):
+        gaps = [abs(typical[name] - mean) for name, mean in PAPER.items() if name in typical]
+        verdicts["largest_gap_to_paper"] = max(gaps)
+        verdicts["hybrid_beats_imagery"] = all(
+            typical[f"hybrid {name}"] > typical[f"imagery {name}"] for name in ("hit_rate", "itr")
+        )
+    if null := people.get("null"):
+        shares = [value for name, value in null.items() if not name.endswith(("itr", "hit_rate"))]
+        verdicts["null_at_chance"] = max(shares) <= 0.5 + CHANCE_MARGIN
+    if args.json:
+        print(json.dumps({"seeds": args.seeds, "paper": PAPER, **people, **verdicts}, indent=1))
+        return
+    names = next(iter(people.values()))
+    rows = [[name, PAPER.get(name), *(each[name] for each in people.values())] for name in names]
+    print(table([f"mean of {args.seeds} seeds", "paper", *people], rows), end="\n\n")
+    print("\n".join(f"{name}: {value}" for name, value in verdicts.items()))
+
+
+if __name__ == "__main__":
+    main()
