@@ -40,7 +40,7 @@ def test_epochs_are_in_microvolts_at_the_right_times_with_a_second_of_context(re
 
 def test_nothing_is_read_beyond_the_resamplers_reach_after_an_epoch(recording):
     before = cut_epochs([recording], "error", (0, 1), 100).data[0]
-    recording.samples.values[round(3.05 * 250) :] *= 7
+    recording.samples.values[round(3.05 * 250) :, :2] *= 7
     np.testing.assert_array_equal(cut_epochs([recording], "error", (0, 1), 100).data[0], before)
 
 

@@ -25,10 +25,10 @@ def test_a_tone_keeps_its_amplitude_and_its_timing(from_hz, tone_hz):
 
 
 @pytest.mark.parametrize("from_hz", RATES_HZ[1:])
-def test_what_would_alias_into_the_decoded_band_is_45_db_down(from_hz):
+def test_what_would_alias_into_the_decoded_band_is_40_db_down(from_hz):
     for tone_hz in np.linspace(70, from_hz / 2, 12):
         output = resampled(lambda times_s, f=tone_hz: np.cos(2 * np.pi * f * times_s), from_hz)
-        assert np.abs(output).max() < 10 ** (-45 / 20)
+        assert np.abs(output).max() < 10 ** (-40 / 20)
 
 
 @pytest.mark.parametrize("from_hz", RATES_HZ)

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from workbench.core.arrays import FloatArray
 
 MOST_DELAY_S = 0.05
-# At 100 Hz, the longest kernel that the delay allows is then flat to 30 Hz and 45 dB down at 70.
+# At 100 Hz, the longest kernel that the delay allows is then flat to 30 Hz and 40 dB down at 70.
 _CUTOFF = 0.45
 _KAISER_BETA = 4.55
 

@@ -1,0 +1,1 @@
+"""Running one analysis over a folder of participants."""

@@ -1,0 +1,56 @@
+"""What an analysis must give in order to run over a cohort."""
+
+import pkgutil
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+from workbench.analysis import studies
+from workbench.analysis.findings import Section
+from workbench.core.errors import unknown_choice
+from workbench.core.recording import Window
+from workbench.store.session import Session
+
+Measured = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Options:
+    """The user's choices. No ``decoders`` means the analysis's own.
+
+    ``n_calibration`` is how many of a participant's files calibrate, where each has one phase.
+    """
+
+    decoders: tuple[str, ...] = ()
+    events: Mapping[str, str] = field(default_factory=dict)
+    window_s: Window | None = None
+    task: str | None = None
+    folds: str = "trial"
+    seed: int = 0
+    n_calibration: int | None = None
+
+
+@dataclass(frozen=True)
+class Study:
+    """An analysis in two stages.
+
+    ``measure`` takes one participant's sessions, oldest first. It runs in another process and its
+    result is cached as JSON, so arrays and tuples come back as lists. A list under 'notes' is shown
+    to the user. ``conclude`` takes those results by participant, of which there is at least one.
+    """
+
+    summary: str
+    measure: Callable[[Sequence[Session], Options], Measured]
+    conclude: Callable[[Mapping[str, Measured], Options], Sequence[Section]]
+
+
+def study_names() -> list[str]:
+    return [module.name.replace("_", "-") for module in pkgutil.iter_modules(studies.__path__)]
+
+
+def load_study(name: str) -> Study:
+    if name not in study_names():
+        raise unknown_choice("analysis", name, study_names())
+    study: Study = import_module(f"{studies.__name__}.{name.replace('-', '_')}").STUDY
+    return study

@@ -1,0 +1,171 @@
+"""What an analysis found, as plain values that the window, the terminal and reports all draw."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from workbench.core.arrays import FloatArray
+
+Numbers = Sequence[float] | FloatArray
+
+
+def cell_text(value: object) -> str:
+    """A cell as it is shown: three significant decimals, and a dash for no value."""
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            return "–"
+        return (
+            f"{value:.2g}" if 0 < abs(value) < 0.01 else f"{value:.{3 if abs(value) < 10 else 1}f}"
+        )
+    return "–" if value is None else str(value)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values with a name for the legend. ``errors`` reach that far to each side."""
+
+    name: str
+    values: Numbers
+    errors: Numbers = ()
+
+
+@dataclass(frozen=True)
+class Bars:
+    """A bar of each series in each group. ``chance`` has a limit for each group."""
+
+    title: str
+    y_label: str
+    groups: Sequence[str]
+    series: Sequence[Series]
+    chance: Numbers = ()
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Curves over ``x``, with their errors shaded. ``ticks`` names each x, if they are no scale."""
+
+    title: str
+    x_label: str
+    y_label: str
+    x: Numbers
+    series: Sequence[Series]
+    chance: Numbers = ()
+    caption: str = ""
+    ticks: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """(n_rows, n_columns) values as colours."""
+
+    title: str
+    x_label: str
+    y_label: str
+    value_label: str
+    columns: Sequence[str]
+    rows: Sequence[str]
+    values: FloatArray
+    caption: str = ""
+
+
+Chart = Bars | Lines | Matrix
+Item = Chart | Table | str
+
+
+@dataclass(frozen=True)
+class Section:
+    """A plain sentence, then figures, tables and paragraphs. ``data`` is for JSON."""
+
+    title: str
+    sentence: str
+    items: Sequence[Item] = ()
+    data: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Document:
+    """``notes`` are warnings for the reader."""
+
+    title: str
+    subtitle: str
+    sections: Sequence[Section]
+    simulated: bool = False
+    notes: Sequence[str] = ()
+
+
+def chart_table(chart: Chart) -> Table:
+    """The numbers behind a figure."""
+    if isinstance(chart, Matrix):
+        rows = [[name, *row] for name, row in zip(chart.rows, chart.values.tolist(), strict=True)]
+        return Table(chart.title, [chart.y_label, *chart.columns], rows)
+    places: Any = chart.groups if isinstance(chart, Bars) else chart.ticks or chart.x
+    columns: list[tuple[str, Any]] = [("" if isinstance(chart, Bars) else chart.x_label, places)]
+    for series in chart.series:
+        columns += [(series.name, series.values), (f"{series.name} error", series.errors)]
+    columns = [(name, v) for name, v in [*columns, ("chance limit", chart.chance)] if len(v)]
+    cells = zip(*(values for _, values in columns), strict=True)
+    return Table(chart.title, [name for name, _ in columns], list(cells))
+
+
+def _with_means(values: ArrayLike, errors: ArrayLike | None) -> tuple[list[float], list[float]]:
+    from workbench.analysis.statistics.paired import mean_and_error
+
+    own = np.asarray(values, float)
+    spread = np.full(len(own), np.nan) if errors is None else np.asarray(errors, float)
+    mean, error = mean_and_error(own)
+    return [*own.tolist(), mean], [*spread.tolist(), error]
+
+
+def participant_bars(
+    title: str,
+    y_label: str,
+    participants: Sequence[str],
+    values: Mapping[str, ArrayLike],
+    errors: Mapping[str, ArrayLike] | None = None,
+    chance: Numbers = (),
+    caption: str = "",
+) -> Bars:
+    """Bars for each participant, then for their mean with its standard error."""
+    series = [Series(n, *_with_means(v, (errors or {}).get(n))) for n, v in values.items()]
+    limits = [*chance, np.nan] if len(chance) else []
+    about = f"The mean of {len(participants)} participants has its standard error."
+    return Bars(
+        title, y_label, [*participants, "Mean"], series, limits, f"{caption} {about}".strip()
+    )
+
+
+def participant_table(
+    title: str,
+    participants: Sequence[str],
+    values: Mapping[str, ArrayLike],
+    errors: Mapping[str, ArrayLike] | None = None,
+    caption: str = "",
+) -> Table:
+    """A row for each participant, then their mean and its standard error.
+
+    A column that has ``errors`` is followed by one of them, headed ±.
+    """
+    header, columns = ["Participant"], []
+    for name, own in values.items():
+        cells, spreads = _with_means(own, (errors or {}).get(name))
+        header.append(name)
+        columns.append([*cells, spreads[-1]])
+        if name in (errors or {}):
+            header.append("±")
+            columns.append([*spreads[:-1], np.nan, np.nan])
+    return Table(
+        title, header, list(zip([*participants, "Mean", "SEM"], *columns, strict=True)), caption
+    )

@@ -1,0 +1,1 @@
+"""Statistics for repeated measures. Arrays have a row for each participant."""
