@@ -98,6 +98,8 @@ class Decoder(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             )
         if not np.isfinite(epochs).all():
             raise WorkbenchError("Some epochs hold NaN or infinity. Leave those epochs out.")
+        if not np.ptp(epochs, axis=-1).any():
+            raise WorkbenchError("Every channel is flat. Check the electrodes and the amplifier.")
         return Batch(
             self._features(epochs),
             np.arange(len(epochs)) if groups is None else np.asarray(groups),
