@@ -1,0 +1,174 @@
+"""Recording and decoding a fast stream, beside a bare pylsl loop that reads the same stream.
+
+python benchmarks/acquisition.py [--seconds S] [--channels N] [--rate HZ] [--json]
+
+An amplifier of noise sends a chunk every 10 ms, its last channel counting the samples. The hybrid
+cursor protocol runs on it with ready-made models, so a decision is due about once a second.
+"""
+
+import argparse
+import json
+import tempfile
+import time
+import uuid
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from workbench.analysis.metrics import latency_ms
+from workbench.core.channels import Channel
+from workbench.core.montage import cap
+from workbench.live import messages as m
+from workbench.live.console import Console
+from workbench.live.process import end, spawn
+from workbench.live.runner import RunPlan
+from workbench.live.virtual import run_virtual
+from workbench.paradigms.protocol import Protocol
+from workbench.paradigms.registry import build_protocol, load_protocol
+from workbench.sources.lsl import clock, lsl
+from workbench.sources.outlets import sample_outlet
+from workbench.sources.spec import Source
+from workbench.store.session import Session, read_session
+
+CHUNK_S = 0.01
+COUNTS_TO = 2**23  # whole numbers that single precision still holds exactly
+WARM_UP_S = 10.0
+
+
+def amplifier(name: str, n_channels: int, rate_hz: float) -> None:
+    channels = [*map(Channel, cap(n_channels - 1)), Channel("counter", "misc")]
+    outlet = sample_outlet(name, channels, rate_hz, {})
+    noise = np.random.default_rng(0).normal(0, 10, (round(7 * rate_hz), n_channels))
+    noise32, start_s, sent = noise.astype(np.float32), clock(), 0
+    while True:
+        time.sleep(CHUNK_S)
+        indices = np.arange(sent, int((clock() - start_s) * rate_hz))
+        chunk = noise32[indices % len(noise32)]
+        chunk[:, -1] = indices % COUNTS_TO
+        sent += len(indices)
+        outlet.push_chunk(chunk, start_s + (sent - 1) / rate_hz)
+
+
+def bare_loop(name: str) -> None:
+    """The least that a program can do: pull into one buffer, and keep nothing."""
+    [info] = lsl().resolve_byprop("name", name)
+    inlet = lsl().StreamInlet(info)
+    buffer = np.empty((round(info.nominal_srate()), info.channel_count()), np.float32)
+    while True:
+        inlet.pull_chunk(CHUNK_S, len(buffer), buffer, as_numpy=True)
+
+
+def cursor(**settings: object) -> Protocol:
+    return build_protocol(load_protocol("quick-cursor").model_dump() | settings)
+
+
+def online_plan(folder: Path, n_channels: int) -> RunPlan:
+    """Endless hybrid control, with models from a simulated calibration on the same electrodes."""
+    calibration = cursor(simulation={"n_channels": n_channels - 1}, online_trials_per_block=2)
+    run_virtual(RunPlan(calibration), folder / "calibration.h5")
+    with read_session(folder / "calibration.h5") as session:
+        models = {key.rpartition("-")[0]: model for key, model in session.packed_models.items()}
+    protocol = cursor(
+        conditions=["hybrid"],
+        online_blocks=1,
+        online_trials_per_block=100,
+        step_s=1.1,
+        target_s=1.1,
+        rest_s=0.0,
+    )
+    return RunPlan(protocol, models=models)
+
+
+def uncounted(session: Session) -> int:
+    """Samples that are missing or repeated, going by the counter."""
+    counts = np.concatenate([session.samples.read(a, b)[:, -1].copy() for a, b in session.chunks()])
+    steps = (np.diff(counts.astype(np.int64)) + COUNTS_TO // 2) % COUNTS_TO - COUNTS_TO // 2
+    return int(np.abs(steps - 1).sum())
+
+
+def cpu_s(process: psutil.Process) -> float:
+    return float(sum(process.cpu_times()[:2]))
+
+
+def private_mb(process: psutil.Process) -> float:
+    """Memory without the ring, whose fixed size is only touched bit by bit."""
+    memory = process.memory_info()
+    return float(memory.rss - getattr(memory, "shared", 0)) / 1e6
+
+
+def watch(console: Console, bare: psutil.Process, seconds: float) -> dict[str, float]:
+    def idle(for_s: float) -> None:
+        until_s = clock() + for_s
+        while clock() < until_s:
+            for message in console.poll(0.1):
+                if isinstance(message, m.Failure):
+                    raise SystemExit(message.text)
+
+    console.wait_for(m.Progress)
+    idle(WARM_UP_S)
+    recorder, worker = (psutil.Process(console.processes[r].pid) for r in ("recorder", "worker"))
+    before = cpu_s(recorder), cpu_s(bare), private_mb(recorder), private_mb(worker)
+    idle(seconds)
+    recorder_s, bare_s = cpu_s(recorder) - before[0], cpu_s(bare) - before[1]
+    return {
+        "recorder_cpu": recorder_s / seconds,
+        "baseline_cpu": bare_s / seconds,
+        "cpu_ratio": recorder_s / bare_s,
+        "recorder_mb": private_mb(recorder),
+        "memory_growth_mb": private_mb(recorder) - before[2],
+        "worker_growth_mb": private_mb(worker) - before[3],
+    }
+
+
+def measure(folder: Path, seconds: float, n_channels: int, rate_hz: float) -> dict[str, object]:
+    name, path = f"benchmark-{uuid.uuid4().hex[:8]}", folder / "session.h5"
+    plan = online_plan(folder, n_channels)
+    others = [
+        spawn("amplifier", amplifier, name, n_channels, rate_hz),
+        spawn("bare loop", bare_loop, name),
+    ]
+    try:
+        with Console(Source("lsl", name)) as console:
+            console.wait_for(m.Connected)
+            console.run(plan, path, None)
+            usage = watch(console, psutil.Process(others[1].pid), seconds)
+            console.stop()
+            console.wait_for(m.Saved)
+    finally:
+        for process in others:
+            end(process, 0.0)
+    with read_session(path) as session:
+        latency = latency_ms(session.decisions)
+        return {
+            "channels": n_channels,
+            "rate_hz": rate_hz,
+            "n_samples": session.n_samples,
+            "samples_lost": uncounted(session),
+            "file_mb": path.stat().st_size / 1e6,
+            **usage,
+            "n_decisions": len(session.decisions),
+            "n_withheld": sum(bool(decision.withheld) for decision in session.decisions),
+            "latency_p50_ms": latency["p50"],
+            "latency_p99_ms": latency["p99"],
+        }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seconds", type=float, default=60.0)
+    parser.add_argument("--channels", type=int, default=64)
+    parser.add_argument("--rate", type=float, default=5000.0)
+    parser.add_argument("--json", action="store_true")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        figures = measure(Path(folder), args.seconds, args.channels, args.rate)
+    if args.json:
+        print(json.dumps(figures))
+    else:
+        for name, value in figures.items():
+            print(f"{name:18} {round(value, 3) if isinstance(value, float) else value}")
+
+
+if __name__ == "__main__":
+    main()
