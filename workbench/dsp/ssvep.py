@@ -1,0 +1,91 @@
+"""Where and at what rate a response to flicker shows."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from workbench.core.arrays import FloatArray, LabelArray
+from workbench.core.errors import WorkbenchError, listed
+from workbench.core.events import flicker_hz
+from workbench.core.montage import name_key
+
+_OCCIPITAL = re.compile(r"(o|i|oi|po|poo)(z|\d+h?)\b")
+_SEARCHED_HZ = (4.0, 48.0)
+_FALSE_ALARMS = 0.01
+
+
+def occipital(channels: Sequence[str]) -> list[int]:
+    """The electrodes over the visual cortex. Without one, SSVEP is refused."""
+    picks = [index for index, name in enumerate(channels) if _OCCIPITAL.match(name_key(name))]
+    if not picks:
+        raise WorkbenchError(
+            "SSVEP needs an occipital electrode such as O1, Oz, O2, PO3 or PO4, but the channels "
+            f"are {listed(channels, 20)}. Name the channels, or use a cap that has one."
+        )
+    return picks
+
+
+def labelled_rates(classes: Sequence[str] | LabelArray, sampled_hz: float) -> tuple[float, ...]:
+    """The flicker rate that each class is named for."""
+    rates_hz = tuple(flicker_hz(str(name)) or 0.0 for name in classes)
+    if not all(rates_hz):
+        raise WorkbenchError(
+            f"SSVEP classes are named for their flicker rates, as in 13Hz, not {listed(classes)}. "
+            "Label the events so, as in --events 2=13Hz,3=21Hz."
+        )
+    if not harmonics(max(rates_hz), 1, sampled_hz):
+        raise WorkbenchError(
+            f"Flicker at {max(rates_hz):g} Hz cannot be seen in epochs sampled at {sampled_hz:g} "
+            "Hz. Check the labels, or record at a higher rate."
+        )
+    return rates_hz
+
+
+def harmonics(rate_hz: float, n_harmonics: int, sampled_hz: float) -> list[float]:
+    """The rate and its multiples, as far as they lie clear of the Nyquist frequency."""
+    return [k * rate_hz for k in range(1, n_harmonics + 1) if k * rate_hz + 0.5 < 0.49 * sampled_hz]
+
+
+def lost_harmonics(rates_hz: Sequence[float], n_harmonics: int, sampled_hz: float) -> list[str]:
+    """A note if any harmonic is beyond what the sampling rate holds."""
+    if len(harmonics(max(rates_hz), n_harmonics, sampled_hz)) == n_harmonics:
+        return []
+    return [f"Harmonics above {0.49 * sampled_hz:.0f} Hz were left out: the rate is too low."]
+
+
+def misplaced_peaks(epochs: FloatArray, labels: LabelArray, sampled_hz: float) -> list[str]:
+    """A warning for each class that stands out from the others at a rate other than its label's.
+
+    ``epochs`` is (n_epochs, n_occipital_channels, n_times). A class with no clear peak gets none.
+    """
+    from scipy.signal import periodogram
+    from scipy.stats import t as student
+
+    duration_s = epochs.shape[-1] / sampled_hz
+    n_fft = round(4 * sampled_hz * np.ceil(duration_s / 4))
+    bins_hz, power = periodogram(epochs, sampled_hz, "hann", n_fft, detrend="linear")
+    searched = (bins_hz >= _SEARCHED_HZ[0]) & (bins_hz <= _SEARCHED_HZ[1])
+    bins_hz, logs = bins_hz[searched], np.log(power[..., searched] + 1e-300).mean(axis=1)
+    logs -= np.median(logs, axis=1, keepdims=True)
+    near_hz, warnings = max(0.5, 1 / duration_s), []
+    rates_hz = {str(name): flicker_hz(str(name)) or 0.0 for name in np.unique(labels)}
+    for name, rate_hz in rates_hz.items():
+        own, others = logs[labels == name], logs[labels != name]
+        if min(len(own), len(others)) < 2 or not _SEARCHED_HZ[0] <= rate_hz <= _SEARCHED_HZ[1]:
+            continue
+        freedom = len(logs) - 2
+        pooled = (len(own) * own.var(axis=0) + len(others) * others.var(axis=0)) / freedom
+        error = np.sqrt(pooled * (1 / len(own) + 1 / len(others))) + 1e-12
+        excess = (own.mean(axis=0) - others.mean(axis=0)) / error
+        expected = np.abs(bins_hz[:, None] - rate_hz * np.arange(1, 4)).min(axis=1) <= near_hz
+        clear = student.isf(_FALSE_ALARMS / len(bins_hz) / len(rates_hz), freedom)
+        if excess.max() > clear and excess[expected].max() < 0.6 * excess.max():
+            peak_hz = round(2 * float(bins_hz[excess.argmax()])) / 2
+            doubled = [r for r in rates_hz.values() if abs(2 * r - peak_hz) <= near_hz]
+            where = f"{peak_hz:g} Hz" + (f" (twice {doubled[0]:g} Hz)" if doubled else "")
+            warnings.append(
+                f"The trials labelled {name} have their spectral peak at {where}, not at "
+                f"{rate_hz:g} Hz. Check the event labels, and the rate of the flicker."
+            )
+    return warnings
