@@ -83,7 +83,7 @@ def online_plan(folder: Path, n_channels: int) -> RunPlan:
 def uncounted(session: Session) -> int:
     """Samples that are missing or repeated, going by the counter."""
     counts = np.concatenate([session.samples.read(a, b)[:, -1].copy() for a, b in session.chunks()])
-    steps = (np.diff(counts.astype(np.int64)) + COUNTS_TO // 2) % COUNTS_TO - COUNTS_TO // 2
+    steps = np.diff(np.unwrap(counts.astype(float), period=COUNTS_TO))
     return int(np.abs(steps - 1).sum())
 
 
@@ -136,7 +136,7 @@ def measure(folder: Path, seconds: float, n_channels: int, rate_hz: float) -> di
             console.stop()
             console.wait_for(m.Saved)
     finally:
-        for process in others:
+        for process in reversed(others):
             end(process, 0.0)
     with read_session(path) as session:
         latency = latency_ms(session.decisions)

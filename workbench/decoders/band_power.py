@@ -114,7 +114,8 @@ class BandPower(Decoder):
     ) -> Courses:
         """All that needs no learning. ``watched_s`` is when the flicker was attended to."""
         rate_hz, stops = self.axes.rate_hz, self.stops(epochs.shape[-1])
-        powers, coupled = [np.empty((len(epochs), len(stops), 0))], None
+        powers: list[FloatArray] = [np.empty((len(epochs), len(stops), 0))]
+        coupled = None
 
         def add(sites: tuple[str, ...], bands_hz: Sequence[Band], smoothing_s: float) -> None:
             picked = epochs[:, self._pick(sites)[0]]

@@ -63,7 +63,8 @@ class Cca(Decoder):
     def uncalibrated(self, classes: Sequence[str]) -> Self:
         """Ready to tell these rates apart in the layout's window, having seen no epoch."""
         assert self.axes.window_s is not None
-        self.classes_, self.warnings_ = np.unique(classes), []
+        self.classes_ = np.unique(classes)
+        self.warnings_: list[str] = []
         self.rates_hz_ = labelled_rates(self.classes_, self.axes.rate_hz)
         self.epoch_shape_ = len(self.axes.channels), self.axes.index(self.axes.window_s[1])
         occipital(self.axes.channels)

@@ -70,7 +70,7 @@ class Harmonics:
         return parts.reshape(len(parts), -1, 2 * N_HARMONICS).swapaxes(1, 2).astype(np.float32)
 
     def templates(self, epochs: IntArray, codes: IntArray) -> ComplexArray:
-        """(n_filters, N_HARMONICS) of unit length, from these epochs, whose classes are ``codes``."""
+        """(n_filters, N_HARMONICS) of unit length, from these epochs and their classes."""
         own = self.owners[:, None] == codes
         sums = np.einsum("fe,fek->fk", own, self._aligned[:, epochs])
         return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-300))
@@ -85,4 +85,5 @@ class Harmonics:
         waves = np.concatenate([shifted.real, shifted.imag], axis=-1).astype(np.float32)
         pairs = zip(waves, self._parts, strict=True)
         best = np.column_stack([(wave @ parts).max(axis=0) for wave, parts in pairs])
-        return np.sqrt(np.maximum(best, 0), dtype=float).reshape(*self.coefficients.shape[1:3], -1)
+        roots: FloatArray = np.sqrt(np.maximum(best, 0), dtype=float)
+        return roots.reshape(*self.coefficients.shape[1:3], -1)

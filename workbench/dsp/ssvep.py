@@ -54,34 +54,47 @@ def lost_harmonics(rates_hz: Sequence[float], n_harmonics: int, sampled_hz: floa
     return [f"Harmonics above {0.49 * sampled_hz:.0f} Hz were left out: the rate is too low."]
 
 
+def _whitened_spectra(epochs: FloatArray, sampled_hz: float) -> tuple[FloatArray, FloatArray]:
+    """Amplitude over uncorrelated mixes of the channels, in which a weak response stands out."""
+    from scipy.signal import periodogram
+
+    slopes = np.diff(epochs)
+    powers, axes = np.linalg.eigh(np.einsum("ect,edt->cd", slopes, slopes))
+    kept = powers >= 1e-8 * powers[-1]
+    mixes = (axes[:, kept] / np.sqrt(powers[kept] + 1e-300)).T @ slopes
+    n_fft = round(4 * sampled_hz * np.ceil(epochs.shape[-1] / sampled_hz / 4))
+    bins_hz, power = periodogram(mixes, sampled_hz, ("tukey", 0.2), n_fft)
+    searched = (bins_hz >= _SEARCHED_HZ[0]) & (bins_hz <= _SEARCHED_HZ[1])
+    amplitudes = np.sqrt(power[..., searched].sum(axis=1)) + 1e-300
+    return bins_hz[searched], amplitudes / np.median(amplitudes, axis=1, keepdims=True)
+
+
 def misplaced_peaks(epochs: FloatArray, labels: LabelArray, sampled_hz: float) -> list[str]:
     """A warning for each class that stands out from the others at a rate other than its label's.
 
     ``epochs`` is (n_epochs, n_occipital_channels, n_times). A class with no clear peak gets none.
     """
-    from scipy.signal import periodogram
     from scipy.stats import t as student
 
-    duration_s = epochs.shape[-1] / sampled_hz
-    n_fft = round(4 * sampled_hz * np.ceil(duration_s / 4))
-    bins_hz, power = periodogram(epochs, sampled_hz, "hann", n_fft, detrend="linear")
-    searched = (bins_hz >= _SEARCHED_HZ[0]) & (bins_hz <= _SEARCHED_HZ[1])
-    bins_hz, logs = bins_hz[searched], np.log(power[..., searched] + 1e-300).mean(axis=1)
-    logs -= np.median(logs, axis=1, keepdims=True)
-    near_hz, warnings = max(0.5, 1 / duration_s), []
+    bins_hz, spectra = _whitened_spectra(epochs, sampled_hz)
     rates_hz = {str(name): flicker_hz(str(name)) or 0.0 for name in np.unique(labels)}
+    lines_hz = np.outer([*rates_hz.values()], [1, 2]).ravel()
+    # A mix-up of labels is the likeliest fault, so their rates get half of the false alarms.
+    suspect = (np.abs(bins_hz[:, None] - lines_hz) < 0.13).any(axis=1)
+    alarms = _FALSE_ALARMS / 2 / len(rates_hz) / np.where(suspect, suspect.sum(), len(bins_hz))
+    near_hz, freedom, warnings = max(0.5, sampled_hz / epochs.shape[-1]), len(epochs) - 2, []
     for name, rate_hz in rates_hz.items():
-        own, others = logs[labels == name], logs[labels != name]
-        if min(len(own), len(others)) < 2 or not _SEARCHED_HZ[0] <= rate_hz <= _SEARCHED_HZ[1]:
+        own, others = spectra[labels == name], spectra[labels != name]
+        if min(len(own), len(others)) < 2 or not bins_hz[0] <= rate_hz <= bins_hz[-1]:
             continue
-        freedom = len(logs) - 2
         pooled = (len(own) * own.var(axis=0) + len(others) * others.var(axis=0)) / freedom
         error = np.sqrt(pooled * (1 / len(own) + 1 / len(others))) + 1e-12
-        excess = (own.mean(axis=0) - others.mean(axis=0)) / error
+        excess = own.mean(axis=0) - others.mean(axis=0)
+        clear = excess / error > student.isf(alarms, freedom)
         expected = np.abs(bins_hz[:, None] - rate_hz * np.arange(1, 4)).min(axis=1) <= near_hz
-        clear = student.isf(_FALSE_ALARMS / len(bins_hz) / len(rates_hz), freedom)
-        if excess.max() > clear and excess[expected].max() < 0.6 * excess.max():
-            peak_hz = round(2 * float(bins_hz[excess.argmax()])) / 2
+        peak = int(np.where(clear, excess, -np.inf).argmax())
+        if clear[peak] and excess[expected].max() < 0.6 * excess[peak]:
+            peak_hz = round(2 * float(bins_hz[peak])) / 2
             doubled = [r for r in rates_hz.values() if abs(2 * r - peak_hz) <= near_hz]
             where = f"{peak_hz:g} Hz" + (f" (twice {doubled[0]:g} Hz)" if doubled else "")
             warnings.append(
