@@ -8,15 +8,18 @@ from workbench.core.events import Event
 from workbench.store.session import read_session
 
 
-def test_folds_that_split_trials_flatter_a_decoder_and_ours_do_not():
-    generator = np.random.default_rng(0)
-    groups = np.repeat(np.arange(40), 8)
-    slow_drift = np.exp(generator.normal(0, 0.6, (40, 32, 1)))[groups]
+def test_folds_that_split_trials_flatter_a_decoder_and_ours_do_not(monkeypatch):
+    monkeypatch.setattr("workbench.analysis.validation.N_SUBSAMPLES", 1)
+    groups = np.repeat(np.arange(12), 8)
     events = tuple(Event("step", imagery=("left", "right")[trial % 2]) for trial in groups)
-    data = slow_drift * generator.normal(size=(len(groups), 32, 100))
-    validation = Validation("csp", Epochs(data, Layout(), "imagery", events, groups))
-    assert validation.cross_validate("step").accuracy > 0.75
-    assert validation.cross_validate("trial").accuracy < 0.65
+    accuracies = []
+    for generator in map(np.random.default_rng, range(16)):
+        slow_drift = np.exp(generator.normal(0, 0.6, (12, 12, 1)))[groups]
+        data = slow_drift * generator.normal(size=(len(groups), 12, 40))
+        validation = Validation("csp", Epochs(data, Layout(), "imagery", events, groups))
+        accuracies.append([validation.cross_validate(by).accuracy for by in ("step", "trial")])
+    split, whole = np.mean(accuracies, axis=0)
+    assert whole < 0.6 < 0.85 < split
 
 
 def test_a_stored_session_gives_its_online_decisions_again(simulate):

@@ -22,6 +22,7 @@ from workbench.decoders.storable import storable
 from workbench.dsp.filters import common_average
 
 FEWEST_EPOCHS = 3
+Fold = tuple[IntArray, IntArray]
 
 
 @dataclass(frozen=True)
@@ -108,13 +109,27 @@ class Decoder(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         )
 
     def fit_batch(self, batch: Batch, labels: LabelArray) -> Self:
+        self._learn(batch, self._enrol(batch, labels))
+        return self
+
+    def fit_held_out(self, batch: Batch, labels: LabelArray, folds: list[Fold]) -> FloatArray:
+        """Fit, and give each epoch's probabilities from a fit without it, for a combiner.
+
+        A decoder overrides this where the two can share work.
+        """
+        from workbench.decoders.folds import out_of_fold
+
+        self.fit_batch(batch, labels)
+        return out_of_fold(self, batch, labels, folds)
+
+    def _enrol(self, batch: Batch, labels: LabelArray) -> IntArray:
+        """Take note of the classes and the epochs' shape. -> each epoch's index into the classes"""
         if labels.shape != (len(batch),):
             raise WorkbenchError(f"There are {len(batch)} epochs but {labels.size} labels.")
         require_examples(labels)
         self.classes_, codes = np.unique(labels, return_inverse=True)
         self.epoch_shape_ = batch.epoch_shape
-        self._learn(batch, codes)
-        return self
+        return codes
 
     def proba_batch(self, batch: Batch) -> FloatArray:
         if batch.epoch_shape != self.epoch_shape_:

@@ -9,9 +9,7 @@ from workbench.core.arrays import FloatArray, IntArray, LabelArray
 from workbench.core.epochs import Epochs
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import tracked
-from workbench.decoders.base import Batch, Decoder
-
-Fold = tuple[IntArray, IntArray]
+from workbench.decoders.base import Batch, Decoder, Fold
 
 
 def trial_folds(

@@ -6,7 +6,7 @@ from workbench.core.arrays import BoolArray, FloatArray, IntArray
 from workbench.core.epochs import Layout
 from workbench.core.errors import WorkbenchError
 from workbench.decoders.base import Batch, Decoder
-from workbench.decoders.folds import out_of_fold, trial_folds
+from workbench.decoders.folds import trial_folds
 from workbench.decoders.linear import fit_logistic
 from workbench.decoders.registry import make_decoder
 
@@ -51,8 +51,7 @@ class Hybrid(Decoder):
         self.parts_, held_out = self._parts(), []
         for index, part in enumerate(self.parts_):
             labels = verdicts if index else sides
-            held_out.append(out_of_fold(part, batch.part(index), labels, folds))
-            part.fit_batch(batch.part(index), labels)
+            held_out.append(part.fit_held_out(batch.part(index), labels, folds))
         self.combiner_ = fit_logistic(self._evidence(held_out, batch), codes)
 
     def _evidence(self, probas: list[FloatArray], batch: Batch) -> FloatArray:

@@ -1,5 +1,6 @@
 """Linear classifiers: fitted by scikit-learn, kept as their weights."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,5 +43,16 @@ def fit_lda(features: FloatArray, codes: IntArray) -> Linear:
 def fit_logistic(features: FloatArray, codes: IntArray, penalty: float = 1.0) -> Linear:
     """Ridge logistic regression with balanced class weights."""
     fitted = LogisticRegression(C=1 / penalty, class_weight="balanced", max_iter=2000)
-    fitted.fit(features, codes)
-    return Linear(fitted.coef_, fitted.intercept_)
+    centre = features.mean(axis=0)  # the same optimum, reached in far fewer steps
+    fitted.fit(features - centre, codes)
+    return Linear(fitted.coef_, fitted.intercept_ - fitted.coef_ @ centre)
+
+
+def logistic_out_of_fold(
+    features: FloatArray, codes: IntArray, folds: Sequence[tuple[IntArray, IntArray]]
+) -> FloatArray:
+    """Each row's probabilities from a logistic regression on the other folds."""
+    proba = np.zeros((len(codes), codes.max() + 1))
+    for train, test in folds:
+        proba[test] = fit_logistic(features[train], codes[train]).proba(features[test])
+    return proba

@@ -7,7 +7,7 @@ from workbench.core.epochs import Layout
 from workbench.core.errors import WorkbenchError
 from workbench.decoders.base import Batch, Decoder, pick_electrodes
 from workbench.decoders.linear import fit_lda
-from workbench.dsp.filters import Band, bandpass
+from workbench.dsp.filters import Band, bandpass, kaiser_bank
 
 WINDOWS_S = tuple((0.05 + 0.1 * index, 0.15 + 0.1 * index) for index in range(9))
 _BASELINE_S = (0.0, 0.05)
@@ -17,7 +17,7 @@ class WindowedMeans(Decoder):
     """Nine 100 ms means a channel, then shrinkage LDA: G/B-wm of Mousavi et al. 2020.
 
     ``electrodes=None`` takes every channel. With ``baseline``, each channel's mean over the first
-    50 ms is subtracted.
+    50 ms is subtracted. ``kaiser`` takes the 2019 paper's FIR filter in place of a Butterworth.
     """
 
     def __init__(
@@ -26,11 +26,13 @@ class WindowedMeans(Decoder):
         band_hz: Band = (1.0, 10.0),
         electrodes: tuple[str, ...] | None = ("Fz", "Cz", "CPz", "Pz"),
         baseline: bool = True,
+        kaiser: bool = False,
     ) -> None:
         self.layout = layout
         self.band_hz = band_hz
         self.electrodes = electrodes
         self.baseline = baseline
+        self.kaiser = kaiser
 
     def _picks(self, n_channels: int) -> tuple[list[int], list[str]]:
         if self.electrodes is None:
@@ -54,7 +56,10 @@ class WindowedMeans(Decoder):
         """-> (n_epochs, n_electrodes, n_windows)"""
         _, n_channels, n_times = epochs.shape
         picked = self._referenced(epochs)[:, self._picks(n_channels)[0]]
-        waves = bandpass(picked, self.axes.rate_hz, self.band_hz)
+        if self.kaiser:
+            waves = kaiser_bank(picked, self.axes.rate_hz, [self.band_hz], slice(None))[:, 0]
+        else:
+            waves = bandpass(picked, self.axes.rate_hz, self.band_hz)
         start = waves[..., self.axes.span(n_times, _BASELINE_S)]
         if self.baseline and start.size:
             waves = waves - start.mean(axis=-1, keepdims=True)

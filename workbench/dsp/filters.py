@@ -1,5 +1,6 @@
 """Zero-phase filters and references, over the last axis of an array."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -54,3 +55,34 @@ def common_average(epochs: FloatArray) -> FloatArray:
     """Subtract the mean over channels. (..., n_channels, n_times) -> the same"""
     referenced: FloatArray = epochs - epochs.mean(axis=-2, keepdims=True)
     return referenced
+
+
+def kaiser_taps(rate_hz: float, band_hz: Band) -> FloatArray:
+    """A band-pass of one second (order 100 at 100 Hz), with 60 dB stop bands."""
+    from scipy.signal import firwin, kaiser_beta
+    from scipy.signal.windows import kaiser
+
+    n_taps, beta = 2 * round(rate_hz / 2) + 1, kaiser_beta(60)
+    edges = band_hz if band_hz[1] < rate_hz / 2 else band_hz[0]
+    taps = firwin(n_taps, edges, window=("kaiser", beta), pass_zero=False, fs=rate_hz)
+    # The lowest bands' skirts reach 0 Hz, and would let an amplifier's offset through.
+    window = kaiser(n_taps, beta)
+    return np.asarray(taps - window * taps.sum() / window.sum())
+
+
+@lru_cache(maxsize=64)
+def _kaiser_matrix(rate_hz: float, band_hz: Band, n_times: int) -> FloatArray:
+    from scipy.ndimage import convolve1d
+
+    return np.asarray(convolve1d(np.eye(n_times), kaiser_taps(rate_hz, band_hz), mode="mirror"))
+
+
+def kaiser_bank(
+    epochs: FloatArray, rate_hz: float, bands_hz: Sequence[Band], span: slice
+) -> FloatArray:
+    """Zero-phase FIR filters with mirrored ends, of whose output only ``span`` is worked out.
+
+    (n_epochs, n_channels, n_times) -> (n_epochs, n_bands, n_channels, n_span)
+    """
+    matrices = [_kaiser_matrix(rate_hz, band, epochs.shape[-1])[:, span] for band in bands_hz]
+    return np.asarray(epochs[:, None] @ np.stack(matrices))

@@ -1,0 +1,168 @@
+"""CREST at the paper's size against a plain pyRiemann loop, and on real error recordings."""
+
+import argparse
+import json
+import os
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import psutil
+from pyriemann.geometry.distance import distance_riemann
+from pyriemann.geometry.mean import mean_riemann
+from sklearn.linear_model import LogisticRegression
+from threadpoolctl import threadpool_limits
+
+from workbench.analysis.transfer import Split, analyse_transfer
+from workbench.cli.output import say, table
+from workbench.core.epochs import Epochs
+from workbench.core.events import Decision, Event
+from workbench.core.recording import ArraySamples, Recording
+from workbench.decoders.catalogue.crest import SPECS
+from workbench.decoders.filter_bank import mean_shrinkage, oriented, scatter, shrunk
+from workbench.decoders.model import epochs_for, train_model
+from workbench.decoders.registry import make_decoder
+from workbench.formats.reading import open_sessions
+from workbench.paradigms.protocol import Simulation
+from workbench.sources.simulated.participant import Participant
+
+T = TypeVar("T")
+N_TRAIN, N_TEST = 573, 142
+
+
+def simulate() -> Recording:
+    """As many steps as the paper's active task had, on 64 channels."""
+    participant = Participant("typical", 0, Simulation(n_channels=64))
+    rate_hz = round(participant.rate_hz)
+    labels = np.random.default_rng(0).choice(["correct", "error"], N_TRAIN + N_TEST).tolist()
+    events = [Event("step", 2.0 + at, 1.0, error=label) for at, label in enumerate(labels)]
+    for event in events:
+        participant.perceive(event)
+    values = np.vstack([participant.generate(10 * rate_hz) for _ in range(len(events) // 10 + 2)])
+    samples = ArraySamples(values, np.arange(len(values)) / rate_hz)
+    channels = participant.channels
+    return Recording(
+        name="", channels=channels, rate_hz=rate_hz, samples=samples, events=(*events,)
+    )
+
+
+def measured(work: Callable[[], T]) -> tuple[T, float, float, float]:
+    """The result, the seconds on the clock and of CPU, and the process's peak memory in GB."""
+    process, done, peaks = psutil.Process(), threading.Event(), [0]
+
+    def watch() -> None:
+        while not done.wait(0.02):
+            peaks.append(process.memory_info().rss)
+
+    threading.Thread(target=watch, daemon=True).start()
+    start_s, cpu_s = time.perf_counter(), time.process_time()
+    result = work()
+    done.set()
+    return result, time.perf_counter() - start_s, time.process_time() - cpu_s, max(peaks) / 1e9
+
+
+def plain_fit(train: Epochs) -> Callable[[Epochs], tuple[Any, Any]]:
+    """drm-st as a loop over pyRiemann's functions. Returns what gives distances and labels."""
+    bank = make_decoder("drm-st", train.layout)
+
+    def each(epochs: Epochs) -> Any:
+        waves = bank.prepare(epochs.data).features.swapaxes(0, 1)
+        return (oriented(band, kind) for kind in ("space", "time") for band in waves)
+
+    fits, columns = [], []
+    for variables in each(train):
+        shrinkage = mean_shrinkage(variables, matrices := scatter(variables))
+        matrices = shrunk(matrices, shrinkage)
+        means = [mean_riemann(matrices[train.labels == name]) for name in ("correct", "error")]
+        columns += [distance_riemann(matrices, mean) for mean in means]
+        fits.append((shrinkage, means))
+    classifier = LogisticRegression(class_weight="balanced", solver="newton-cholesky", tol=1e-8)
+    classifier.fit(np.column_stack(columns), train.labels)
+
+    def predict(test: Epochs) -> tuple[Any, Any]:
+        distances = [
+            distance_riemann(shrunk(scatter(variables), shrinkage), mean)
+            for variables, (shrinkage, means) in zip(each(test), fits, strict=True)
+            for mean in means
+        ]
+        return np.column_stack(distances), classifier.predict(np.column_stack(distances))
+
+    return predict
+
+
+def speed() -> dict[str, float]:
+    recording = simulate()
+    epochs = epochs_for("drm-st", [recording])
+    train, test = epochs.take(range(N_TRAIN)), epochs.take(range(N_TRAIN, len(epochs)))
+    model, fit_s, cpu_s, peak_gb = measured(lambda: train_model(train, "drm-st"))
+    say(f"drm-st: {fit_s:.1f} s, {cpu_s:.1f} s of CPU")
+    with threadpool_limits(1):  # more threads only slow these small matrices down
+        predict, plain_s, plain_cpu_s, _ = measured(lambda: plain_fit(train))
+    distances, labels = predict(test)
+    drm: Any = model.decoder
+    crest, crest_s, _, crest_gb = measured(lambda: train_model(train, "crest-wm"))
+    decisions_ms = []
+    for event in test.events:
+        question = Decision(event.time_s, "", onset=round(event.time_s * recording.rate_hz))
+        start_s = time.perf_counter()
+        crest.decide(recording, question)
+        decisions_ms.append(1000 * (time.perf_counter() - start_s))
+    return {
+        "fit_s": fit_s,
+        "pyriemann_fit_s": plain_s,
+        "speedup": plain_s / fit_s,
+        "cpu_speedup": plain_cpu_s / cpu_s,
+        "same_predictions": float(np.mean(drm.predict(test.data) == labels)),
+        "largest_distance_error": np.abs(drm.vectors(drm.prepare(test.data)) / distances - 1).max(),
+        "peak_memory_gb": peak_gb,
+        "crest_wm_fit_s": crest_s,
+        "crest_wm_peak_memory_gb": crest_gb,
+        "decide_ms": float(np.median(decisions_ms)),
+        "decide_p99_ms": float(np.percentile(decisions_ms, 99)),
+    }
+
+
+def real(folder: Path) -> dict[str, dict[str, Any]]:
+    """Each decoder, trained on every participant's first three sessions and tested on the rest."""
+    scores: dict[str, dict[str, Any]] = {spec.name: {} for spec in SPECS}
+    for person in sorted({path.name.split("_")[0] for path in folder.glob("*-epo.fif")}):
+        sessions = open_sessions(sorted(folder.glob(f"{person}_*-epo.fif")))
+        split = Split(sessions[:3], sessions[3:])
+        for result in analyse_transfer(split, list(scores), only_transfer=True):
+            scores[result.decoder][person] = result.transfer
+        say(f"{person}: done")
+    return {
+        name: {
+            "auc": np.mean([score.auc for score in people.values()]),
+            "accuracy": np.mean([score.accuracy for score in people.values()]),
+            **{person: score.auc for person, score in people.items()},
+        }
+        for name, people in scores.items()
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--json", action="store_true")
+    parser.add_argument(
+        "--real", action="store_true", help="score WORKBENCH_DATA, and time nothing"
+    )
+    args = parser.parse_args()
+    if not args.real:
+        figures = speed()
+        rows = [(name, f"{value:.3g}") for name, value in figures.items()]
+        print(json.dumps(figures, indent=1) if args.json else table(("figure", "value"), rows))
+        return
+    folder = Path(os.environ.get("WORKBENCH_DATA", "")) / "error"
+    if not any(folder.glob("*-epo.fif")):
+        parser.error("set WORKBENCH_DATA to the folder that holds error/*-epo.fif")
+    scores = real(folder)
+    lines = [[name, *row.values()] for name, row in scores.items()]
+    print(json.dumps(scores, indent=1) if args.json else table(["decoder", *scores["wm"]], lines))
+
+
+if __name__ == "__main__":
+    main()

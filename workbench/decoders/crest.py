@@ -1,0 +1,64 @@
+"""CREST: Riemannian and Euclidean spatio-temporal decoders, combined."""
+
+import numpy as np
+
+from workbench.core.arrays import FloatArray, IntArray, LabelArray
+from workbench.core.epochs import Layout
+from workbench.core.progress import tracked
+from workbench.decoders.base import Batch, Decoder, Fold
+from workbench.decoders.filter_bank import FilterBankDecoder
+from workbench.decoders.folds import trial_folds
+from workbench.decoders.linear import fit_logistic, logistic_out_of_fold
+from workbench.decoders.registry import make_decoder
+
+
+def _key(part: Decoder) -> str:
+    """The filter-bank decoders share one copy of the filtered epochs."""
+    return "bank" if isinstance(part, FilterBankDecoder) else type(part).__name__
+
+
+class Crest(Decoder):
+    """Logistic regression on its parts' out-of-fold scores (Mousavi & de Sa 2019, 3.8, 3.10)."""
+
+    def __init__(
+        self, layout: Layout | None = None, parts: tuple[str, ...] = ("drm-st", "csp-ctp")
+    ) -> None:
+        self.layout = layout
+        self.parts = parts
+
+    def _features(self, epochs: FloatArray) -> dict[str, FloatArray]:
+        parts = [make_decoder(name, self.layout) for name in self.parts]
+        distinct = {_key(part): part for part in parts}
+        return {key: part.prepare(epochs).features for key, part in distinct.items()}
+
+    def _stack(self, batch: Batch, codes: IntArray, folds: list[Fold]) -> FloatArray:
+        self.parts_ = [make_decoder(name, self.layout) for name in self.parts]
+        scores = np.column_stack(
+            [
+                part.fit_held_out(batch.part(_key(part)), self.classes_[codes], folds)[:, 1]
+                for part in tracked(self.parts_, "Training")
+            ]
+        )
+        self.combiner_ = fit_logistic(scores, codes)
+        return scores
+
+    def _learn(self, batch: Batch, codes: IntArray) -> None:
+        self._stack(batch, codes, trial_folds(self.classes_[codes], batch.groups))
+
+    def fit_held_out(self, batch: Batch, labels: LabelArray, folds: list[Fold]) -> FloatArray:
+        codes = self._enrol(batch, labels)
+        return logistic_out_of_fold(self._stack(batch, codes, folds), codes, folds)
+
+    def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
+        scores = [part.proba_batch(batch.part(_key(part)))[:, 1] for part in self.parts_]
+        names = [f"{name}: {self.classes_[1]}" for name in self.parts]
+        return self.combiner_.proba(np.column_stack(scores)), dict(zip(names, scores, strict=True))
+
+    def _proba(self, batch: Batch) -> FloatArray:
+        return self.explain_batch(batch)[0]
+
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(note for part in self.parts_ for note in part.notes()))
+
+    def patterns(self) -> dict[str, FloatArray]:
+        return {name: row for part in self.parts_ for name, row in part.patterns().items()}
