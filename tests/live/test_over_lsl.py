@@ -113,10 +113,12 @@ def test_one_connection_makes_several_recordings_with_markers(tmp_path, name):
             console.record(tmp_path / f"{text}.h5")
             console.wait_for(m.Started)
             console.mark(text)
+            first = console.live.samples.read(0, 10)
             console.stop()
             assert console.wait_for(m.Saved).complete
             with read_session(tmp_path / f"{text}.h5") as session:
                 assert session.marker_codes() == [text]
+                np.testing.assert_array_equal(session.samples.read(0, 10), first)
                 assert set(np.diff(session.samples.read(0, session.n_samples)[:, 1])) == {1}
     assert not any(process.is_alive() for process in console.processes.values())
 

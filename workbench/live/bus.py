@@ -22,7 +22,7 @@ from typing import Any
 from workbench.sources.lsl import clock
 
 
-class Disconnected(Exception):
+class Disconnected(LookupError):
     """The recorder has gone."""
 
 

@@ -25,6 +25,7 @@ from workbench.live.realtime import ScreenMaker, run_runner
 from workbench.live.recorder import run_recorder
 from workbench.live.ring import Ring, remove_abandoned_rings
 from workbench.live.runner import RunPlan
+from workbench.live.samples import LiveSamples
 from workbench.live.worker import FOLLOWED, WorkerPlan, run_worker
 from workbench.paradigms.scene import Scene
 from workbench.sources.lsl import clock
@@ -73,6 +74,7 @@ class Console:
         self.processes: dict[str, BaseProcess] = {}
         self._address, self._model = Address.new(), model
         self._link: Link | None = None
+        self._reader: Link | None = None
         self._ring: Ring | None = None
         self._recipes: dict[str, tuple[Any, ...]] = {}
         self._restarts: Counter[str] = Counter()
@@ -110,15 +112,20 @@ class Console:
 
     @property
     def live(self) -> Recording | None:
-        """The stream as a recording that grows, of which the last half minute can be read."""
+        """The open file as a recording that grows; with none open, the stream's last half minute.
+
+        Reading samples that are no longer there raises a LookupError.
+        """
         if self.connected is None or self._ring is None:
             return None
-        stream = self.connected.stream
+        stream, ring, started = self.connected.stream, self._ring, self.started
         return Recording(
             name=stream.entry.name,
             channels=self.channels,
             rate_hz=stream.rate_hz,
-            samples=self._ring,
+            samples=LiveSamples(ring, started.origin, self._reader)
+            if started and self._reader
+            else ring,
             simulated=stream.simulated,
         )
 
@@ -226,6 +233,7 @@ class Console:
                 self.connected, self.channels = message, stream.channels
             case m.Started():
                 self.started = message
+                self._reader = self._reader or Link(self._address, "console's reader", wait_s=0)
                 for start in self._on_start:
                     start()
             case m.Progress():
@@ -296,8 +304,8 @@ class Console:
         end(self.processes["recorder"], 60.0 if self.connected else 1.0)
         for process in (*self.processes.values(), *self._retired):
             end(process, 1.0)
-        if self._link:
-            self._link.close()
+        for link in filter(None, (self._link, self._reader)):
+            link.close()
         remove_abandoned_rings()
 
     def __enter__(self) -> Self:

@@ -12,6 +12,7 @@ from workbench.core.events import Decision, Event
 from workbench.core.montage import nearest
 from workbench.core.recording import Recording
 from workbench.decoders.model import Model, epochs_for, train_model
+from workbench.decoders.registry import decoder_spec, make_decoder
 from workbench.dsp.epoching import Cutter, Rejected, plan_layout
 from workbench.dsp.filters import bandpass
 from workbench.live.messages import Calibration, NewModel, Request, Train, Trained
@@ -33,11 +34,13 @@ class Engine:
         try:
             for key, plan in order.plans.items():
                 epochs = None
-                if key not in self.models or order.verify:
+                if plan.calibrated and (key not in self.models or order.verify):
                     epochs = _calibration_epochs(plan, recordings)
-                if key not in self.models and epochs is not None:
+                if key not in self.models:
                     packed = PackedModel.of(
-                        train_model(epochs, plan.decoder, self._seed, **plan.params)
+                        _uncalibrated(plan, recordings)
+                        if epochs is None
+                        else train_model(epochs, plan.decoder, self._seed, **plan.params)
                     )
                     store(NewModel(key, packed))
                     # Decide with the model as stored, so that re-analysis has the very same one.
@@ -87,6 +90,12 @@ def _calibration_epochs(plan: ModelPlan, recordings: Sequence[Recording]) -> Epo
         return event.phase == "calibration" and wanted
 
     return epochs_for(plan.decoder, recordings, plan.task, plan.window_s, keep)
+
+
+def _uncalibrated(plan: ModelPlan, recordings: Sequence[Recording]) -> Model:
+    layout = plan_layout(recordings, plan.window_s, decoder_spec(plan.decoder).rate_hz)
+    decoder = make_decoder(plan.decoder, layout, **plan.params).uncalibrated(plan.classes)
+    return Model(plan.decoder, plan.task, decoder, 0, notes=tuple(decoder.notes()))
 
 
 def _band_powers(epoch: FloatArray, layout: Layout, measure: Measure) -> dict[str, float]:

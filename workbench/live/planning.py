@@ -26,11 +26,17 @@ def check_decoders(protocol: Protocol) -> None:
                     f"The protocol '{protocol.name}' uses '{name}' for {task}, but that decoder is "
                     f"for {' or '.join(spec.tasks)}. `bci-workbench decoders` lists the choices."
                 )
+        if not (plan.calibrated or hasattr(decoder_spec(plan.decoder).load(), "uncalibrated")):
+            raise WorkbenchError(
+                f"The protocol '{protocol.name}' has no calibration block for '{plan.decoder}' to "
+                "learn from. Add one, or choose a decoder that needs none, such as fbcca."
+            )
 
 
 def check_channels(plan: RunPlan, channels: Sequence[Channel], source: str) -> None:
     """Refuse a stream that lacks what the protocol or its ready-made models need."""
     usable = [channel.name for channel in channels if channel.usable]
+    plan.protocol.check_channels(usable)
     missing = [name for name in plan.protocol.needed_channels() if nearest(name, usable) is None]
     if missing:
         raise WorkbenchError(

@@ -13,7 +13,7 @@ from workbench.live.planning import check_flicker
 from workbench.live.process import log, reporting
 from workbench.live.questions import Prompt
 from workbench.live.runner import Redo, Runner, RunPlan, Spoiled, Stopped
-from workbench.live.worker import fetch
+from workbench.live.samples import fetch
 from workbench.paradigms.scene import Scene, message
 from workbench.paradigms.script import Ask
 from workbench.sources.lsl import clock

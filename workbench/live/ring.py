@@ -17,7 +17,7 @@ from workbench.core.arrays import FloatArray
 _PREFIX = "bciwb"
 
 
-class Overwritten(Exception):
+class Overwritten(LookupError):
     """The ring no longer holds these samples."""
 
 

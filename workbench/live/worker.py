@@ -5,9 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
-from workbench.core.arrays import FloatArray
 from workbench.core.events import Decision, Event
 from workbench.core.recording import Recording
 from workbench.dsp.epoching import Cutter
@@ -15,7 +13,8 @@ from workbench.live import messages as m
 from workbench.live.bus import Address, Disconnected, Link
 from workbench.live.engine import Engine
 from workbench.live.process import log, reporting
-from workbench.live.ring import Overwritten, Ring
+from workbench.live.ring import Ring
+from workbench.live.samples import LiveSamples, fetch
 from workbench.sources.lsl import clock
 from workbench.store.models import PackedModel
 from workbench.store.session import read_session
@@ -31,45 +30,6 @@ class WorkerPlan:
     models: Mapping[str, PackedModel] = field(default_factory=dict)
     previous: Path | None = None
     seed: int = 0
-
-
-class LiveSamples:
-    """The open file's samples: from the ring while it has them, and else from the recorder."""
-
-    def __init__(self, ring: Ring, origin: int, recorder: Link) -> None:
-        self._ring, self._origin, self._recorder = ring, origin, recorder
-
-    def __len__(self) -> int:
-        return len(self._ring) - self._origin
-
-    def read(self, start: int, stop: int) -> FloatArray:
-        return self._get(m.Fetch("read", start, stop))
-
-    def times(self, start: int, stop: int) -> FloatArray:
-        return self._get(m.Fetch("times", start, stop))
-
-    def arrival(self, index: int) -> float:
-        """When a sample arrived; for one that has left the ring, the latest that it can have."""
-        while True:
-            with suppress(Overwritten):
-                oldest = len(self._ring) - self._ring.spec.capacity * 9 // 10
-                return self._ring.arrival(max(self._origin + index, oldest))
-
-    def _get(self, request: m.Fetch) -> FloatArray:
-        try:
-            read = self._ring.read if request.what == "read" else self._ring.times
-            return read(self._origin + request.start, self._origin + request.stop)
-        except Overwritten:
-            values: FloatArray = fetch(self._recorder, request)
-            return values
-
-
-def fetch(recorder: Link, request: m.Fetch) -> Any:
-    recorder.send(request)
-    reply = recorder.receive(None)
-    if isinstance(reply, m.Failure):
-        raise Disconnected
-    return reply
 
 
 def run_worker(address: Address, plan: WorkerPlan) -> None:

@@ -77,9 +77,16 @@ class Protocol(Settings, ABC):
         """Electrodes without which, or a near neighbour, the paradigm cannot run."""
         return []
 
+    def check_channels(self, names: Sequence[str]) -> None:
+        """Raise a WorkbenchError if these electrodes will not do for some other reason."""
+
+    def screen_rates_hz(self) -> list[float]:
+        """The rates at which parts of the screen will flicker."""
+        return []
+
     def flickers_on_screen(self) -> bool:
         """Whether the screen will flicker, so that photosensitivity must be asked about first."""
-        return False
+        return bool(self.screen_rates_hz())
 
     def questions(self, block: Block, last: bool) -> list[Ask]:
         """What the participant is asked after a block."""

@@ -64,7 +64,8 @@ Script = Generator[Show | Mark | Ask, Any, None]
 class ModelPlan:
     """A model to train on the calibration blocks, or on those of some ``conditions``.
 
-    ``classes`` are the labels that the paradigm can act on.
+    ``classes`` are the labels that the paradigm can act on. One that is not ``calibrated`` is
+    made from those alone, by its decoder's ``uncalibrated``.
     """
 
     role: str
@@ -74,6 +75,7 @@ class ModelPlan:
     params: Mapping[str, Any] = field(default_factory=dict)
     conditions: tuple[str, ...] = ()
     classes: tuple[str, ...] = ()
+    calibrated: bool = True
 
     def parts(self) -> list[tuple[str, str]]:
         """The decoders inside a combined one, each with its task."""
