@@ -21,6 +21,7 @@ from workbench.store.session import read_session
 
 FOLLOWED = "model"
 _POLL_S = 0.001
+_SCRATCH_BYTES = 30_000_000
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,9 @@ class Worker:
     def __init__(self, link: Link, recorder: Link, plan: WorkerPlan) -> None:
         self._link, self._recorder = link, recorder
         import_module("scipy.signal")  # now, and not while the first decision waits
+        # Having once freed a block this large, glibc keeps smaller ones. Otherwise each decision's
+        # arrays are fresh pages, and faulting them in takes as long as the arithmetic.
+        bytes(_SCRATCH_BYTES)
         self._earlier = [read_session(plan.previous, later_parts=False)] if plan.previous else []
         snapshot = self._snapshot()
         models = dict(plan.models) | dict(snapshot.models)
