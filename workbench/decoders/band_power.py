@@ -65,6 +65,10 @@ class Courses:
     powers: FloatArray
     harmonics: Harmonics | None = None
 
+    @property
+    def n_segments(self) -> int:
+        return int(self.powers.shape[1] // SAMPLES_A_SEGMENT)
+
     def templates(self, epochs: IntArray, codes: IntArray) -> ComplexArray | None:
         return self.harmonics.templates(epochs, codes) if self.harmonics else None
 

@@ -14,6 +14,7 @@ from workbench.live.process import log, reporting
 from workbench.live.questions import Prompt
 from workbench.live.runner import Redo, Runner, RunPlan, Spoiled, Stopped
 from workbench.live.samples import fetch
+from workbench.paradigms.protocol import Protocol
 from workbench.paradigms.scene import Scene, message
 from workbench.paradigms.script import Ask
 from workbench.sources.lsl import clock
@@ -27,8 +28,17 @@ _UNATTENDED_S = 120.0  # how long a run with no screen waits for a lost stream
 
 
 class Screen(typing.Protocol):
+    def prepare(self, protocol: Protocol) -> list[Event]:
+        """Refuse a protocol that this screen cannot show; else, what to record about the screen."""
+
     def show(self, scene: Scene) -> float:
         """Draw a scene, and return the time on LSL's clock at which it appeared."""
+
+    def animate(self) -> float:
+        """Draw a moving scene's next frame if it is due, and return the time until the next."""
+
+    def dropped_frames(self) -> int:
+        """How many frames were missed since the last call."""
 
     def keys(self) -> list[str]:
         """Keep the screen alive, and return the keys pressed since the last call."""
@@ -53,6 +63,10 @@ def run_runner(address: Address, plan: RunPlan, make_screen: ScreenMaker | None)
             if make_screen:
                 check_flicker(plan)
                 screen = make_screen()
+                for event in screen.prepare(plan.protocol):
+                    link.send(event)
+                    if event.kind == "notice":
+                        link.send(m.Failure(event.text, fatal=False))
             simulated = bool(snapshot.connected and snapshot.connected.stream.simulated)
             rig = LiveRig(link, screen, simulated)
             Runner(plan, rig, history).run()
@@ -82,6 +96,8 @@ class LiveRig:
     def _tick(self, timeout_s: float = _TICK_S) -> None:
         """Attend to the keys and the messages, waiting a moment for one."""
         self._keys = self._screen.keys() if self._screen else []
+        if self._screen:
+            timeout_s = min(timeout_s, self._screen.animate())
         if "escape" in self._keys:
             raise Stopped
         while (received := self._link.receive(timeout_s)) is not None:
@@ -118,6 +134,8 @@ class LiveRig:
         return clock()
 
     def show(self, scene: Scene) -> float:
+        if self._screen and (dropped := self._screen.dropped_frames()):
+            self._link.send(Event("dropped_frames", clock(), value=dropped))
         shown_s = self._screen.show(scene) if self._screen else clock()
         self._link.send(scene)
         return shown_s

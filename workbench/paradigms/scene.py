@@ -3,6 +3,7 @@
 Lengths are in screen heights from the centre, x to the right and y up. Colours are '#rrggbb'.
 """
 
+import math
 from dataclasses import dataclass
 
 BACKGROUND = "#26282b"
@@ -50,7 +51,21 @@ class Text:
     colour: str = WHITE
 
 
-Shape = Circle | Box | Polygon | Text
+@dataclass(frozen=True)
+class Flicker:
+    """A square whose luminance is a sine of the time, so its rate is the same on any monitor."""
+
+    x: float
+    y: float
+    size: float
+    rate_hz: float
+
+    def luminance(self, elapsed_s: float) -> float:
+        """From 0 for black to 1 for white."""
+        return 0.5 + 0.5 * math.sin(2 * math.pi * self.rate_hz * elapsed_s)
+
+
+Shape = Circle | Box | Polygon | Text | Flicker
 
 
 @dataclass(frozen=True)
@@ -59,6 +74,15 @@ class Scene:
 
     shapes: tuple[Shape, ...] = ()
     patch: bool | None = None
+
+    @property
+    def flickers(self) -> bool:
+        return any(isinstance(shape, Flicker) for shape in self.shapes)
+
+    @property
+    def moving_s(self) -> float:
+        """For how long each frame differs from the one before."""
+        return math.inf if self.flickers else 0.0
 
 
 def message(text: str, hint: str = "") -> Scene:

@@ -3,14 +3,25 @@
 from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from workbench.paradigms.scene import BACKGROUND, Box, Circle, Polygon, Scene, Shape, Text
+from workbench.paradigms.scene import BACKGROUND, Box, Circle, Flicker, Polygon, Scene, Text
 
 _WIDEST = 1.25  # scenes are laid out for at least 5:4
 _PATCH = 0.07
 
 
-def paint_scene(painter: QPainter, scene: Scene, size: QSize, elapsed_s: float = 0.0) -> None:
-    """Draw a scene as it looks ``elapsed_s`` after its first frame."""
+def grey(luminance: float) -> str:
+    """The sRGB colour that gives this share of white's light."""
+    level = 12.92 * luminance if luminance < 0.0031308 else 1.055 * luminance ** (1 / 2.4) - 0.055
+    return "#" + 3 * f"{round(255 * level):02x}"
+
+
+def paint_scene(
+    painter: QPainter, scene: Scene, size: QSize, elapsed_s: float = 0.0, flicker: bool = False
+) -> None:
+    """Draw a scene as it looks ``elapsed_s`` after its first frame.
+
+    Flicker is drawn steady unless it is asked for, which only the participant's screen does.
+    """
     width, height = size.width(), size.height()
     unit = min(height, width / _WIDEST)
     painter.fillRect(0, 0, width, height, QColor(BACKGROUND))
@@ -21,10 +32,15 @@ def paint_scene(painter: QPainter, scene: Scene, size: QSize, elapsed_s: float =
         painter.fillRect(QRectF(width - side, height - side, side, side), colour)
     painter.translate(width / 2, height / 2)
     for shape in scene.shapes:
-        _paint(painter, shape, unit)
+        match shape:
+            case Flicker(x, y, side):
+                shade = grey(shape.luminance(elapsed_s) if flicker else 0.5)
+                _paint(painter, Box(x, y, side, side, shade), unit)
+            case _:
+                _paint(painter, shape, unit)
 
 
-def _paint(painter: QPainter, shape: Shape, unit: float) -> None:
+def _paint(painter: QPainter, shape: Circle | Box | Polygon | Text, unit: float) -> None:
     def point(x: float, y: float) -> QPointF:
         return QPointF(x * unit, -y * unit)
 

@@ -1,26 +1,24 @@
 """The window that the participant looks at. It lives in the runner's process."""
 
-import time
+import math
 from dataclasses import dataclass
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent, QScreen
+from PyQt6.QtCore import QCoreApplication, QRect, Qt
+from PyQt6.QtGui import QCursor, QGuiApplication, QScreen, QWindow
 from PyQt6.QtWidgets import QApplication, QWidget
 
 from workbench.core.errors import unknown_choice
-from workbench.gui.screen.view import SceneView
+from workbench.core.events import Event
+from workbench.gui.screen.frames import Frames, require_showable
+from workbench.gui.screen.surfaces import open_surface
+from workbench.paradigms.protocol import Protocol
 from workbench.paradigms.scene import Scene
 from workbench.sources.lsl import clock
 
-TITLE = "Participant's screen"
-_KEYS: dict[int, str] = {
-    Qt.Key.Key_Escape: "escape",
-    Qt.Key.Key_Return: "enter",
-    Qt.Key.Key_Enter: "enter",
-    Qt.Key.Key_Left: "left",
-    Qt.Key.Key_Right: "right",
-    Qt.Key.Key_Backspace: "backspace",
-}
+_UNSYNCED = (
+    "The screen cannot be synchronised with this monitor, so its refresh rate is taken on trust "
+    "and the flicker may tear. Turn on vertical sync in the graphics driver, or use LEDs."
+)
 
 
 @dataclass(frozen=True)
@@ -40,53 +38,69 @@ class ScreenChoice:
             raise unknown_choice("monitor", self.monitor, screens)
         return screens[self.monitor] if self.monitor else QGuiApplication.screens()[-1]
 
-    def place(self, window: QWidget) -> None:
+    def place(self, window: QWidget | QWindow) -> None:
         screen = self.find()
         area = screen.geometry()
         window.setScreen(screen)
         if self.full:
             window.setGeometry(area)
-            window.setCursor(Qt.CursorShape.BlankCursor)
+            window.setCursor(QCursor(Qt.CursorShape.BlankCursor))
             window.showFullScreen()
         else:
-            window.setGeometry(area.right() - 520, area.bottom() - 370, 500, 320)
+            window.setGeometry(QRect(area.right() - 520, area.bottom() - 370, 500, 320))
             window.show()
-        window.activateWindow()
-
-
-class _Window(SceneView):
-    def __init__(self) -> None:
-        super().__init__()
-        self.setWindowTitle(TITLE)
-        self.pressed: list[str] = []
-
-    def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        if event and (key := _KEYS.get(event.key(), event.text())) and key.isprintable():
-            self.pressed.append(key)
-
-    def closeEvent(self, event: QCloseEvent | None) -> None:
-        self.pressed.append("escape")
+        if isinstance(window, QWindow):
+            window.requestActivate()
+        else:
+            window.activateWindow()
 
 
 class ParticipantScreen:
+    """Shows scenes and stamps them: at the buffer swap with OpenGL, else when they are drawn."""
+
     def __init__(self, choice: ScreenChoice) -> None:
-        self._application = QApplication.instance() or QApplication([])
-        self._window = _Window()
-        choice.place(self._window)
-        handle, deadline = self._window.windowHandle(), time.monotonic() + 3
-        while handle and not handle.isExposed() and time.monotonic() < deadline:
-            self._application.processEvents()
-            time.sleep(0.01)
+        self._application: QCoreApplication = QApplication.instance() or QApplication([])
+        self.surface = open_surface(choice.place)
+        self._frames = Frames(self.surface.refresh_hz)
+        self._scene, self._may_flicker = Scene(), False
+
+    def prepare(self, protocol: Protocol) -> list[Event]:
+        surface, rates_hz = self.surface, protocol.screen_rates_hz()
+        require_showable(rates_hz, surface.refresh_hz)
+        self._may_flicker = bool(rates_hz)
+        timing = "vsync" if surface.synced else "unsynchronised"
+        events = [Event("screen", clock(), value=surface.refresh_hz, text=timing)]
+        if rates_hz and not surface.synced:
+            events.append(Event("notice", clock(), text=_UNSYNCED))
+        return events
 
     def show(self, scene: Scene) -> float:
-        self._window.scene = scene
-        self._window.repaint()
-        return clock()
+        self._scene = scene
+        shown_s = self.surface.draw(scene, 0.0, self._may_flicker)
+        self._frames.start(shown_s)
+        return shown_s
+
+    def animate(self) -> float:
+        frames = self._frames
+        if frames.elapsed_s >= self._scene.moving_s:
+            return math.inf
+        if self.surface.synced:  # the swap does the waiting, and the frame shows when it is over
+            elapsed_s = frames.next_s(clock()) - frames.start_s
+        elif (wait_s := frames.due_s - clock()) > 0:
+            return wait_s
+        else:
+            elapsed_s = clock() - frames.start_s
+        shown_s = self.surface.draw(self._scene, elapsed_s, self._may_flicker)
+        frames.shown(shown_s, elapsed_s, self.surface.synced)
+        return 0.0
+
+    def dropped_frames(self) -> int:
+        dropped, self._frames.dropped = self._frames.dropped, 0
+        return dropped
 
     def keys(self) -> list[str]:
         self._application.processEvents()
-        pressed, self._window.pressed = self._window.pressed, []
-        return pressed
+        return self.surface.keyboard.take()
 
     def close(self) -> None:
-        self._window.close()
+        self.surface.close()

@@ -12,6 +12,7 @@ from workbench.sources.simulated.people import Traits
 _OPPOSITE = {"left": "right", "right": "left"}
 _ERD_LAG_S = 0.15
 _RISE_S = 0.35
+_DIVIDED = 0.85  # watching flicker weakens imagery, but not the other way round (Brunner 2010)
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,8 @@ def plateau(times_s: FloatArray, duration_s: float) -> FloatArray:
 def respond(event: Event, traits: Traits, generator: np.random.Generator) -> Iterator[Response]:
     """Every response to an event. It reads labels and durations, and knows no paradigm."""
     if event.imagery:
-        yield from _imagery(event, traits.erd * generator.uniform(0.6, 1.4))
+        attention = _DIVIDED if event.ssvep else 1.0
+        yield from _imagery(event, attention * traits.erd * generator.uniform(0.6, 1.4))
     if event.error:
         yield from _feedback(event, traits, generator)
     if rate_hz := flicker_hz(event.ssvep):
