@@ -10,6 +10,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.events import TASKS, parse_codes
 
 if TYPE_CHECKING:
+    from workbench.formats.corrections import Corrections
     from workbench.sources.spec import Source
     from workbench.store.session import Session
 
@@ -46,6 +47,15 @@ def codes(text: str) -> dict[str, str]:
         raise argparse.ArgumentTypeError(str(error)) from error
 
 
+def _names(text: str) -> str:
+    from workbench.formats.montage_files import channel_names
+
+    try:
+        return ",".join(channel_names(text))
+    except WorkbenchError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+
+
 def add_output(parser: argparse.ArgumentParser, what: str, required: bool = True) -> None:
     parser.add_argument("--out", type=Path, required=required, metavar="FILE", help=what)
     parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
@@ -63,12 +73,28 @@ def add_labels(parser: argparse.ArgumentParser) -> None:
 def add_reading(parser: argparse.ArgumentParser) -> None:
     """How to read the files of a command that takes any."""
     add_labels(parser)
+    group = parser.add_argument_group("what a file does not say, or says wrongly")
+    group.add_argument("--rate", type=positive, metavar="HZ", help="of a text or XDF file")
+    group.add_argument("--unit", help="of the numbers in the file: V, mV, uV or nV")
+    group.add_argument("--stream", metavar="NAME", help="the one to read from an XDF file")
+    group.add_argument("--channel-names", default="", metavar="NAME,...|FILE")
+    group.add_argument("--kinds", type=codes, default={}, metavar="CHANNEL=KIND,...")
+    group.add_argument("--bad", default="", metavar="NAME,...", help="channels not to decode")
+    group.add_argument("--events-file", type=Path, metavar="FILE", help="a table of events")
+
+
+def corrections_of(args: argparse.Namespace) -> "Corrections":
+    from workbench.formats.corrections import Corrections
+    from workbench.formats.montage_files import channel_names
+
+    names, bad = channel_names(args.channel_names), tuple(filter(None, args.bad.split(",")))
+    return Corrections(args.rate, args.unit, args.stream, names, args.kinds, bad, args.events_file)
 
 
 def read_files(args: argparse.Namespace, paths: list[Path]) -> "list[Session]":
     from workbench.formats.reading import open_sessions
 
-    return open_sessions(paths, args.events)
+    return open_sessions(paths, args.events, corrections_of(args))
 
 
 def add_decoding(parser: argparse.ArgumentParser) -> None:
@@ -97,14 +123,20 @@ def add_person(parser: argparse.ArgumentParser) -> None:
 
 
 def add_source(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--source", default="simulated", help="simulated, lsl:NAME or replay:FILE")
+    parser.add_argument(
+        "--source",
+        default="simulated",
+        help="simulated, lsl:NAME, replay:FILE or brainflow:BOARD[@PORT]",
+    )
     add_person(parser)
     parser.add_argument("--speed", type=positive, default=1.0, metavar="X", help="of a replay")
     parser.add_argument(
         "--markers", action="append", default=[], metavar="STREAM", help="a marker stream to record"
     )
     parser.add_argument("--unit", help="of the stream's values, if it says wrongly: V, mV, uV, nV")
-    parser.add_argument("--channel-names", metavar="NAME,...", help="if the stream has none")
+    parser.add_argument(
+        "--channel-names", type=_names, metavar="NAME,...|FILE", help="if it has none"
+    )
     parser.add_argument("--bad", default="", metavar="NAME,...", help="channels not to decode")
     parser.add_argument("--participant", default="", metavar="CODE", help="a code, not a name")
     parser.add_argument("--lsl-out", action="store_true", help="send events and decisions on LSL")

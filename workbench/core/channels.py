@@ -1,7 +1,7 @@
 """Channels, their kinds and their units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from workbench.core.errors import WorkbenchError, listed, unknown_choice
@@ -9,14 +9,16 @@ from workbench.core.montage import find
 
 UNITS_UV = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 VOLTAGE_KINDS = ("eeg", "eog", "emg", "ecg")
+KINDS = (*VOLTAGE_KINDS, "stim", "misc")
 
 _SPELLED_UNITS = {"volt": "v", "millivolt": "mv", "microvolt": "uv", "nanovolt": "nv"}
 _KIND_PATTERNS = {
     "eog": r"eog",
     "ecg": r"e[ck]g",
     "emg": r"emg",
-    "stim": r"^(sti\b|stim|trig|status|marker|event)",
-    "misc": r"^(acc|gyro|aux|counter|sample|packet|battery|time|photo|misc|resp|temp)|\baux\b",
+    "stim": r"^(sti\b|sti\d|stim|status|marker|event)|trig",
+    "misc": r"^(acc|gyro|aux|counter|sample|packet|battery|time|photo|misc|resp|temp|gsr|erg\d|plet"
+    r"|ppg|epoch|light)|\baux\b|diode",
 }
 
 
@@ -73,6 +75,17 @@ def unique_names(names: Sequence[str]) -> list[str]:
     return unique
 
 
+def described_channels(descriptions: Sequence[Mapping[str, str]]) -> tuple[Channel, ...]:
+    """Channels from the 'label', 'type', 'unit' and 'bipolar' that an LSL stream gives each."""
+    channels = []
+    names = unique_names([given["label"] for given in descriptions])
+    for name, given in zip(names, descriptions, strict=True):
+        kind = guess_kind(name, given["type"])
+        scale_uv = (unit_scale(given["unit"]) or 1.0) if kind in VOLTAGE_KINDS else 1.0
+        channels.append(Channel(name, kind, scale_uv, bipolar=given["bipolar"] == "1"))
+    return tuple(channels)
+
+
 def match_channels(wanted: Sequence[str], channels: Sequence[Channel], source: str) -> list[int]:
     """Where each wanted channel is in ``source``, by name."""
     names = [channel.name for channel in channels]
@@ -94,12 +107,17 @@ def adjust_channels(
 ) -> tuple[Channel, ...]:
     """The channels as the user corrects them: their names, their unit, and which are bad."""
     if names is not None:
+        eeg = [channel for channel in channels if channel.kind == "eeg"]
+        if len(names) == len(eeg) < len(channels):
+            given = iter(names)
+            names = [next(given) if c.kind == "eeg" else c.name for c in channels]
         if len(names) != len(channels):
             raise WorkbenchError(
-                f"There are {len(names)} names for {len(channels)} channels. Give one for each."
+                f"There are {len(names)} names for {len(channels)} channels, of which "
+                f"{len(eeg)} are EEG. Give one for each."
             )
         named = zip(channels, unique_names(names), strict=True)
-        channels = [replace(c, name=name, kind=guess_kind(name)) for c, name in named]
+        channels = [c if n == c.name else replace(c, name=n, kind=guess_kind(n)) for c, n in named]
     if unit:
         scale_uv = require_unit(unit)
         channels = [

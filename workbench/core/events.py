@@ -119,6 +119,12 @@ def task_of(label: str) -> str | None:
     return "ssvep" if flicker_hz(label) else None
 
 
+def spellings(code: str) -> list[str]:
+    """The ways to name a code: BrainVision's 'Stimulus/S  1' is also 'S  1' and 'S1'."""
+    forms = (code, code.removeprefix("Stimulus/").removeprefix("Response/"))
+    return [each for form in forms for each in (form, "".join(form.split()))]
+
+
 def relabel(event: Event, codes: Mapping[str, str]) -> Event:
     """Label a marker by ``codes``, or by its own code if that is one of our labels.
 
@@ -126,7 +132,7 @@ def relabel(event: Event, codes: Mapping[str, str]) -> Event:
     """
     if event.kind != "marker":
         return event
-    label = codes.get(event.text) or codes.get(re.sub(r"\s+", "", event.text))
+    label = next((codes[each] for each in spellings(event.text) if each in codes), None)
     if label is None:
         label = event.text.strip().lower()
         if any(map(event.label, TASKS)) or task_of(label) is None:

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.core.arrays import FloatArray
 
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
-_PREFIX = re.compile(r"^eeg[\s.:_-]+")
+_PREFIX = re.compile(r"^(eeg|raw)[\s.:_-]+")
 _REFERENCE = re.compile(r"[\s_-]+(ref|le|re|avg|ave|av|car|[am][12]|a1a2|m1m2)$")
 
 

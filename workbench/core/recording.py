@@ -9,7 +9,7 @@ import numpy as np
 from workbench.core.arrays import FloatArray
 from workbench.core.channels import Channel
 from workbench.core.errors import WorkbenchError, listed
-from workbench.core.events import Event, relabel
+from workbench.core.events import Event, relabel, spellings
 
 Window = tuple[float, float]
 
@@ -125,8 +125,8 @@ class Recording:
 def check_codes(codes: Mapping[str, str], recordings: Sequence[Recording]) -> None:
     """Refuse a mapping that names a code which none of the recordings has."""
     present = sorted({code for recording in recordings for code in recording.marker_codes()})
-    spellings = {*present, *("".join(code.split()) for code in present)}
-    missing = [code for code in codes if code not in spellings]
+    known = {each for code in present for each in spellings(code)}
+    missing = [code for code in codes if code not in known]
     if missing:
         raise WorkbenchError(
             f"No event has the code {listed(missing)} in {listed(r.name for r in recordings)}. "

@@ -1,60 +1,195 @@
 """Opening any file that the workbench can read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 
+import numpy as np
+
+from workbench.core.arrays import FloatArray
 from workbench.core.errors import WorkbenchError, listed
-from workbench.core.recording import check_codes
+from workbench.core.recording import Recording, check_codes
+from workbench.formats import bids
+from workbench.formats.beside import events_beside, find_beside
+from workbench.formats.corrections import Corrections, amplitude_notes, correct_channels
+from workbench.formats.event_files import read_events
+from workbench.formats.triggers import in_order
+from workbench.store.aligning import aligned
 from workbench.store.session import Session, SessionInfo, join, read_session
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
-SUFFIXES = (".h5", ".edf", ".fif", ".fif.gz")
+# These state their own rate. Each reader is imported when it is needed, since MNE is slow to load.
+_READERS = {
+    ".edf": "edf:read_edf",
+    ".bdf": "edf:read_edf",
+    ".gdf": "edf:read_gdf",
+    ".vhdr": "brainvision:read_brainvision",
+    ".set": "through_mne:read_eeglab",
+    ".fif": "through_mne:read_fif",
+    ".fif.gz": "through_mne:read_fif",
+}
+_XDF = (".xdf", ".xdfz", ".xdf.gz")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
+SUFFIXES = (".h5", *_READERS, *_XDF, *TEXT_SUFFIXES)
+_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".dat": ".vhdr", ".fdt": ".set"}
 
 
-def open_session(path: str | Path, events: Mapping[str, str] | None = None) -> Session:
+def open_session(
+    path: str | Path,
+    events: Mapping[str, str] | None = None,
+    *,
+    rate_hz: float | None = None,
+    unit: str | None = None,
+    stream: str | None = None,
+) -> Session:
     """Open a session, or another tool's recording as if it were one.
 
     ``events`` gives the file's event codes our labels, as in ``{"T1": "left", "T2": "right"}``.
-    Samples are read from the file when they are needed.
+    ``rate_hz`` and ``unit`` are for a file that lacks them, and ``stream`` chooses one of an XDF
+    file's. Samples are read from the file when they are needed.
     """
-    return open_sessions([path], events)[0]
+    return open_sessions([path], events, Corrections(rate_hz, unit, stream))[0]
 
 
 def open_sessions(
-    paths: Sequence[str | Path], events: Mapping[str, str] | None = None
+    paths: Sequence[str | Path],
+    events: Mapping[str, str] | None = None,
+    corrections: Corrections | None = None,
 ) -> list[Session]:
     """Open several files. Each code in ``events`` must occur in at least one of them."""
-    sessions = [_open(Path(path)) for path in paths]
+    corrections = corrections or Corrections()
+    if corrections.events_file and len(paths) > 1:
+        raise WorkbenchError(
+            "--events-file is for one recording. With several, put NAME_events.csv beside each."
+        )
+    sessions = [_open(main_file(Path(path)), corrections) for path in paths]
     check_codes(events or {}, sessions)
     return [session.labelled(events or {}) for session in sessions]
 
 
+@dataclass(frozen=True)
+class _InMicrovolts:
+    recording: Recording
+
+    def __len__(self) -> int:
+        return self.recording.n_samples
+
+    def read(self, start: int, stop: int) -> FloatArray:
+        return self.recording.read_uv(start, stop)
+
+    def times(self, start: int, stop: int) -> FloatArray:
+        return self.recording.samples.times(start, stop)
+
+
 def join_files(sessions: Sequence[Session]) -> Session:
-    """Other tools' files as one session, each file a block."""
+    """Other tools' files as one session in microvolts, each file a block."""
     numbered = [
-        replace(each, events=tuple(replace(e, block=e.block or number) for e in each.events))
+        replace(
+            each,
+            events=tuple(replace(e, block=e.block or number) for e in each.events),
+            channels=tuple(replace(channel, scale_uv=1.0) for channel in each.channels),
+            samples=_InMicrovolts(each)
+            if any(c.scale_uv != 1 for c in each.channels)
+            else each.samples,
+        )
         for number, each in enumerate(sessions, 1)
     ]
     source = f"import:{listed((session.name for session in sessions), 1000)}"
     return replace(join(numbered), info=SessionInfo(source=source))
 
 
-def _open(path: Path) -> Session:
+def main_file(path: Path) -> Path:
+    """The file to open for a BIDS folder, or for one part of a recording that has several."""
+    if path.is_dir():
+        return bids.recording_in(path)
     if not path.is_file():
         raise WorkbenchError(f"There is no file {path}. Check the name and the folder.")
+    if (wanted := _HEADERS.get(path.suffix.lower())) is None:
+        return path
+    header = find_beside(path, [path.stem + wanted])
+    if header is None and path.suffix.lower() != ".dat":
+        raise WorkbenchError(
+            f"{path.name} is only part of a recording, and its {wanted} file is not beside it. "
+            "Copy all the files together."
+        )
+    return header or path
+
+
+def _open(path: Path, corrections: Corrections) -> Session:
     with path.open("rb") as file:
-        head = file.read(8)
+        head = file.read(16)
     if not head:
         raise WorkbenchError(f"{path.name} is empty. Check that it was copied whole.")
-    name = path.name.lower()
-    if name.endswith((".h5", ".hdf5")) or head == _HDF5_SIGNATURE:
-        return read_session(path)
-    if not name.endswith(SUFFIXES):
+    if path.name.lower().endswith((".h5", ".hdf5")) or head.startswith(_HDF5_SIGNATURE):
+        session = aligned(correct_channels(read_session(path), corrections))
+        table = corrections.events_file
+    else:
+        recording = _read(path, head, corrections)
+        recording = bids.with_listed_channels(recording, path) if bids.is_bids(path) else recording
+        session = Session.of(recording, paths=(path,), info=SessionInfo(created=""))
+        session = correct_channels(session, corrections)
+        table = corrections.events_file or events_file_of(path)
+    if corrections.rate_hz and not np.isclose(corrections.rate_hz, session.rate_hz):
         raise WorkbenchError(
-            f"{path.name} is not a kind of recording that the workbench reads. "
-            f"It reads {listed(SUFFIXES, 30)}."
+            f"{path.name} states its own rate, {session.rate_hz:g} Hz. Leave out --rate."
         )
-    from workbench.formats.through_mne import read_with_mne
+    session = _with_events_of(table, session) if table else session
+    notes = [n for n in session.notes if not (corrections.unit and "--unit" in n)]
+    if not any("for EEG" in note for note in notes):
+        notes += amplitude_notes(session)
+    return replace(session, notes=tuple(notes))
 
-    return Session.of(read_with_mne(path), paths=(path,), info=SessionInfo(created=""))
+
+def events_file_of(path: Path) -> Path | None:
+    return bids.side_file(path, "events") if bids.is_bids(path) else events_beside(path)
+
+
+def _read(path: Path, head: bytes, corrections: Corrections) -> Recording:
+    name = path.name.lower()
+    if name.endswith(_XDF):
+        from workbench.formats.xdf import read_xdf
+
+        return read_xdf(path, corrections.stream, corrections.rate_hz)
+    if head.startswith((b"HeaderLen=", b"BCI2000V=")):
+        from workbench.formats.bci2000 import read_bci2000
+
+        return read_bci2000(path)
+    if name.endswith(TEXT_SUFFIXES):
+        from workbench.formats.text.reader import read_table
+
+        return read_table(path, corrections.rate_hz)
+    for suffix, target in _READERS.items():
+        if name.endswith(suffix):
+            module, function = target.split(":")
+            recording: Recording = getattr(import_module(f"workbench.formats.{module}"), function)(
+                path
+            )
+            return recording
+    raise WorkbenchError(
+        f"{path.name} is not a kind of recording that the workbench reads. "
+        f"It reads {listed(SUFFIXES, 30)}."
+    )
+
+
+def _with_events_of(table: Path, session: Session) -> Session:
+    """A table's events stand in for the file's own at the same sample, and in BIDS for all."""
+    events = read_events(table, session, getattr(session.samples, "first_sample", 0))
+    taken = {
+        round(event.time_s * session.rate_hz) + step for event in events for step in (-1, 0, 1)
+    }
+    own = [
+        event
+        for event in session.events
+        if event.kind != "marker" or round(event.time_s * session.rate_hz) not in taken
+    ]
+    notes = session.notes
+    if session.n_samples:
+        first_s, last_s = session.time_at(0) - 1, session.time_at(-1) + 1
+        if outside := sum(not first_s <= event.time_s <= last_s for event in events):
+            notes += (
+                f"{outside} of the {len(events)} events in {table.name} lie outside the recording. "
+                "Check that they are in seconds from its first sample.",
+            )
+    kept = [] if bids.is_bids(session.paths[0]) and events else own
+    return replace(session, events=in_order(kept, events), notes=notes)

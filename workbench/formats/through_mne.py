@@ -1,8 +1,12 @@
-"""The formats that MNE reads, continuous or epoched."""
+"""From MNE's objects to recordings, and the formats that need no more than that."""
 
+import atexit
+import shutil
+import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import mne
@@ -10,14 +14,19 @@ import numpy as np
 
 from workbench.core.arrays import FloatArray
 from workbench.core.channels import VOLTAGE_KINDS, Channel, guess_kind
-from workbench.core.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError, listed
 from workbench.core.events import Event
+from workbench.core.limits import check_shape
 from workbench.core.recording import ArraySamples, Recording
+from workbench.formats.beside import find_beside
+from workbench.formats.triggers import in_order, marker, trigger_events
+
+_SUMMED_TRIGGERS = ("STI101", "STI 014", "Status")
 
 
 @contextmanager
-def _mne_reading(name: str) -> Iterator[None]:
-    """MNE's readers fail in many ways on a bad file; give them one voice."""
+def mne_reading(name: str) -> Iterator[None]:
+    """Libraries fail in many ways on a bad file; give them one voice."""
     try:
         with warnings.catch_warnings(), mne.utils.use_log_level("error"):
             warnings.simplefilter("ignore")
@@ -26,106 +35,165 @@ def _mne_reading(name: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise WorkbenchError(
-            f"{name} could not be read ({error or type(error).__name__}). Check that it is "
-            "whole, and of the kind that its name says."
+            f"{name} could not be read ({str(error)[:300] or type(error).__name__}). Check that it "
+            "is whole, and of the kind that its name says."
         ) from error
 
 
-class _RawSamples:
-    """Samples that stay in the file until they are needed."""
+class RawSamples:
+    """Samples that stay in the file until they are needed, in the file's own units.
 
-    def __init__(self, raw: mne.io.BaseRaw, name: str) -> None:
-        self._raw, self._name, self._to_uv = raw, name, _to_microvolts(raw.info)
+    ``factors`` are what MNE multiplied each channel by.
+    """
+
+    def __init__(self, raw: mne.io.BaseRaw, name: str, factors: FloatArray) -> None:
+        self._raw, self._name, self._factors = raw, name, factors
+        self.first_sample = int(raw.first_samp)
+        self.record_starts_s: FloatArray | None = None
 
     def __len__(self) -> int:
         return int(self._raw.n_times)
 
     def read(self, start: int, stop: int) -> FloatArray:
         if stop <= start:
-            return np.empty((0, len(self._to_uv)))
-        with _mne_reading(self._name):
-            return np.asarray(self._raw.get_data(start=start, stop=stop).T * self._to_uv)
+            return np.empty((0, len(self._factors)))
+        with mne_reading(self._name):
+            return np.asarray(self._raw.get_data(start=start, stop=stop).T / self._factors)
 
     def times(self, start: int, stop: int) -> FloatArray:
-        return np.arange(start, stop) / float(self._raw.info["sfreq"])
+        indices, rate_hz = np.arange(start, stop), float(self._raw.info["sfreq"])
+        if self.record_starts_s is None:
+            return indices / rate_hz
+        records, within = np.divmod(indices, len(self) // len(self.record_starts_s))
+        return np.asarray(self.record_starts_s[records] + within / rate_hz)
 
 
-def read_with_mne(path: Path) -> Recording:
-    with _mne_reading(path.name):
-        if ".fif" in path.name.lower():
-            if mne.what(path) == "epochs":
-                return _from_epochs(mne.read_epochs(path), path.name)
-            return _from_raw(mne.io.read_raw_fif(path), path)
-        return _from_raw(mne.io.read_raw_edf(path), path)
+def declared_channels(info: mne.Info, scale_uv: float) -> tuple[tuple[Channel, ...], FloatArray]:
+    """The channels as the file types them, and MNE's factors if its voltages have this scale.
+
+    One that is typed as EEG but named for the eyes, heart or a muscle is marked bad.
+    """
+    channels, factors = [], []
+    for name, declared in zip(info.ch_names, info.get_channel_types(), strict=True):
+        guess = guess_kind(name) if declared == "eeg" else declared
+        kind = "eeg" if declared == "eeg" and guess in VOLTAGE_KINDS else guess
+        bad = name in info["bads"] or kind != guess
+        channels.append(Channel(name, kind, scale_uv if kind in VOLTAGE_KINDS else 1.0, bad))
+        factors.append(scale_uv * 1e-6 if declared in VOLTAGE_KINDS else 1.0)
+    return tuple(channels), np.array(factors)
 
 
-def _to_microvolts(info: mne.Info) -> FloatArray:
-    return np.array([1e6 if kind in VOLTAGE_KINDS else 1.0 for kind in info.get_channel_types()])
-
-
-def _channels(info: mne.Info) -> tuple[Channel, ...]:
-    return tuple(
-        Channel(name, guess_kind(name) if kind == "eeg" else kind, bad=name in info["bads"])
-        for name, kind in zip(info.ch_names, info.get_channel_types(), strict=True)
+def _mistyped_notes(channels: Sequence[Channel]) -> tuple[str, ...]:
+    names = [c.name for c in channels if c.kind == "eeg" and c.bad and guess_kind(c.name) != "eeg"]
+    if not names:
+        return ()
+    return (
+        f"The file types {listed(names)} as EEG, but their names say otherwise. They are marked "
+        "bad, so that no decoder reads them; --kinds sets their kinds.",
     )
 
 
-def _from_raw(raw: mne.io.BaseRaw, path: Path) -> Recording:
+def from_raw(
+    raw: mne.io.BaseRaw, name: str, channels: Sequence[Channel], factors: FloatArray
+) -> Recording:
     rate_hz = float(raw.info["sfreq"])
-    events = [
-        Event(
-            "marker",
-            float(a["onset"] - raw.first_time),
-            float(a["duration"]),
-            text=str(a["description"]),
-        )
+    check_shape(name, len(channels), rate_hz, raw.n_times)
+    samples = RawSamples(raw, name, factors)
+    samples.read(max(len(samples) - 1, 0), len(samples))  # a cut-off file fails now, not later
+    annotated = [
+        marker(a["onset"] - raw.first_time, a["description"], a["duration"])
         for a in raw.annotations
     ]
-    if beside := _events_beside(path):
-        coded = mne.read_events(beside)
-    elif stim := [c.name for c in _channels(raw.info) if c.kind == "stim"]:
-        coded = mne.find_events(raw, stim[0], consecutive=True, shortest_event=1)
-    else:
-        coded = []
-    events += [
-        Event("marker", float(sample - raw.first_samp) / rate_hz, text=str(code))
-        for sample, _, code in coded
-    ]
+    taken = {(round(event.time_s * rate_hz), event.text) for event in annotated}
+    coded = _triggered(raw, samples, channels, factors, name)
+    coded = [e for e in coded if (round(e.time_s * rate_hz), e.text) not in taken]
     return Recording(
-        name=path.name,
-        channels=_channels(raw.info),
+        name=name,
+        channels=tuple(channels),
         rate_hz=rate_hz,
-        samples=_RawSamples(raw, path.name),
-        events=tuple(sorted(events, key=lambda event: event.time_s)),
+        samples=samples,
+        events=in_order(annotated, coded),
+        notes=_mistyped_notes(channels),
     )
 
 
-def _events_beside(path: Path) -> Path | None:
-    stems = (path.stem, path.stem.removesuffix("_raw").removesuffix("-raw"))
-    names = [f"{stem}{end}" for stem in stems for end in ("-eve.fif", "_eve.fif")]
-    return next((path.with_name(name) for name in names if path.with_name(name).is_file()), None)
+def _triggered(
+    raw: mne.io.BaseRaw,
+    samples: RawSamples,
+    channels: Sequence[Channel],
+    factors: FloatArray,
+    name: str,
+) -> list[Event]:
+    """The events of the channel that sums the triggers, or else those of every trigger channel."""
+    lines = [index for index, channel in enumerate(channels) if channel.kind == "stim"]
+    lines = [index for index in lines if channels[index].name in _SUMMED_TRIGGERS][:1] or lines
+    found = {}
+    for index in lines:
+        codes = raw.get_data([index])[0] / factors[index]
+        if name.lower().endswith(".bdf"):
+            codes %= 2**16  # BioSemi keeps the amplifier's own state in the higher bits
+        if events := trigger_events(codes, samples, name):
+            found[channels[index].name] = events
+    return [
+        replace(event, text=f"{line}/{event.text}") if len(found) > 1 else event
+        for line, events in found.items()
+        for event in events
+    ]
 
 
-def _from_epochs(epochs: mne.BaseEpochs, name: str) -> Recording:
+def from_epochs(epochs: mne.BaseEpochs, name: str, scale_uv: float) -> Recording:
     """Epochs end to end, a gap between each two. Their original times are not kept."""
     data = epochs.get_data()
     n_epochs, n_channels, n_times = data.shape
     rate_hz = float(epochs.info["sfreq"])
+    check_shape(name, n_channels, rate_hz)
+    channels, factors = declared_channels(epochs.info, scale_uv)
     tmin_s = round(float(epochs.tmin) * rate_hz) / rate_hz
     spacing_s = np.ceil(n_times / rate_hz + abs(tmin_s)) + 1
     onsets_s = (np.arange(n_epochs) + 1) * spacing_s
     times_s = onsets_s[:, None] + tmin_s + np.arange(n_times) / rate_hz
-    values = data.transpose(0, 2, 1).reshape(-1, n_channels) * _to_microvolts(epochs.info)
+    values = data.transpose(0, 2, 1).reshape(-1, n_channels) / factors
     codes = {code: label for label, code in epochs.event_id.items()}
     return Recording(
         name=name,
-        channels=_channels(epochs.info),
+        channels=channels,
         rate_hz=rate_hz,
         samples=ArraySamples(values, times_s.ravel()),
-        events=tuple(
-            Event("marker", float(onset_s), text=codes[code])
-            for onset_s, code in zip(onsets_s, epochs.events[:, 2], strict=True)
-        ),
+        events=tuple(map(marker, onsets_s, (codes[code] for code in epochs.events[:, 2]))),
         epoch_samples=n_times,
         epoch_tmin_s=tmin_s,
+        notes=_mistyped_notes(channels),
     )
+
+
+def read_fif(path: Path) -> Recording:
+    with mne_reading(path.name):
+        content = mne.what(path)
+        if content == "epochs":
+            return from_epochs(mne.read_epochs(path, proj=False), path.name, 1e6)
+        if content not in ("raw", "unknown"):
+            what = "averages (evoked responses)" if content == "evoked" else f"MNE's '{content}'"
+            raise WorkbenchError(
+                f"{path.name} holds {what}, not a recording. Choose the raw or epochs file."
+            )
+        raw = mne.io.read_raw_fif(path, allow_maxshield="yes")
+        return from_raw(raw, path.name, *declared_channels(raw.info, 1e6))
+
+
+def read_eeglab(path: Path) -> Recording:
+    name = path.name
+    with mne_reading(name):
+        samples = find_beside(path, [f"{path.stem}.fdt"])
+        if samples and not path.with_suffix(".fdt").is_file():  # MNE looks only for lower case
+            links = Path(tempfile.mkdtemp())
+            (links / "linked.fdt").symlink_to(samples.resolve())
+            (links / "linked.set").symlink_to(path.resolve())
+            atexit.register(shutil.rmtree, links, ignore_errors=True)
+            path = links / "linked.set"
+        try:
+            raw = mne.io.read_raw_eeglab(path)
+        except TypeError as error:
+            if "trials" not in str(error):
+                raise
+            return from_epochs(mne.read_epochs_eeglab(path), name, 1.0)
+        return from_raw(raw, name, *declared_channels(raw.info, 1.0))

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from workbench.core.arrays import FloatArray
-from workbench.core.channels import Channel, guess_kind, unique_names, unit_scale
+from workbench.core.channels import Channel, described_channels
 from workbench.core.errors import WorkbenchError, listed
 from workbench.core.events import Event, parse_marker
+from workbench.core.limits import check_shape
 from workbench.sources.lsl import StreamEntry, clock, lsl, search
 from workbench.sources.outlets import END_OF_REPLAY
 
@@ -221,21 +222,17 @@ def _is_flowing(info: Any) -> bool:
 
 
 def _describe(entry: StreamEntry, info: Any, markers: list[str]) -> Stream:
+    check_shape(f"The stream '{entry.name}'", entry.n_channels, entry.rate_hz)
     node, nodes = info.desc().child("channels").child("channel"), []
     for _ in range(entry.n_channels):
         nodes.append({key: node.child_value(key) for key in ("label", "type", "unit", "bipolar")})
         node = node.next_sibling("channel")
-    channels = []
-    for name, given in zip(unique_names([n["label"] for n in nodes]), nodes, strict=True):
-        kind = guess_kind(name, given["type"])
-        scale_uv = 1.0 if kind in ("stim", "misc") else unit_scale(given["unit"]) or 1.0
-        channels.append(Channel(name, kind, scale_uv, bipolar=given["bipolar"] == "1"))
     own = info.desc().child("workbench")
     port = own.child_value("stimulus_port") if entry.host == socket.gethostname() else ""
     wide = info.channel_format() in (lsl().cf_double64, lsl().cf_int32, lsl().cf_int64)
     return Stream(
         entry,
-        tuple(channels),
+        described_channels(nodes),
         "float64" if wide else "float32",
         tuple(markers),
         simulated=own.child_value("simulated") == "True",

@@ -20,6 +20,7 @@ from workbench.store.journal import recover
 T = TypeVar("T")
 FORMAT_VERSIONS = {"session": 1, "model": 1}
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "mne", "h5py", "pylsl")
+_MOST_COMPRESSION = 50  # we write none, but a user may repack a file
 _NUMBERS: dict[Any, str] = {float: "f8", int: "i8", bool: "u1"}
 
 
@@ -87,10 +88,19 @@ def _check(file: h5py.File, path: Path, kind: str) -> None:
             name if isinstance(item, h5py.Dataset) and (item.external or item.is_virtual) else None
         )
 
+    def is_hollow(name: str, item: object) -> str | None:
+        return name if isinstance(item, h5py.Dataset) and item.nbytes > most_bytes else None
+
     if outside := file.visititems_links(points_outside):
         raise WorkbenchError(
             f"In {path.name}, '{outside}' is a link to other data, which workbench files never "
             "hold. It was not followed. Ask for the original file."
+        )
+    most_bytes = _MOST_COMPRESSION * path.stat().st_size
+    if hollow := file.visititems(is_hollow):
+        raise WorkbenchError(
+            f"In {path.name}, '{hollow}' claims far more data than the file holds. It is damaged: "
+            "ask for the original file."
         )
 
 

@@ -17,6 +17,7 @@ from workbench.core.channels import Channel
 from workbench.core.epochs import Epochs
 from workbench.core.errors import WorkbenchError
 from workbench.core.events import Decision, Event
+from workbench.core.limits import check_event_count, check_shape
 from workbench.core.recording import JoinedSamples, Recording, Window
 from workbench.decoders.model import Model
 from workbench.dsp.epoching import choose_task, cut_epochs
@@ -33,7 +34,10 @@ _BETWEEN_PARTS_S = 10.0
 
 @dataclass(frozen=True)
 class SessionInfo:
-    """How a session came about. ``protocol`` is TOML; ``previous`` names the part before it."""
+    """How a session came about. ``protocol`` is TOML; ``previous`` names the part before it.
+
+    ``screen_delay_s`` was added to the stamps of what was shown; None means that it is unmeasured.
+    """
 
     participant: str = ""
     protocol: str = ""
@@ -41,6 +45,7 @@ class SessionInfo:
     order: int = 0
     source: str = ""
     previous: str = ""
+    screen_delay_s: float | None = None
     created: str = field(
         default_factory=lambda: datetime.now().astimezone().isoformat(timespec="seconds")
     )
@@ -136,9 +141,11 @@ def read_part(path: Path) -> Session:
         channels = from_rows(Channel, file["channels"])
         if file["samples"].shape[1:] != (len(channels),) or not 0 < attrs["rate_hz"] < np.inf:
             raise ValueError("its samples do not match its channels and rate")
+        check_shape(path.name, len(channels), attrs["rate_hz"], len(file["samples"]))
+        check_event_count(path.name, max(len(file["events"]), len(file["decisions"])))
         given = [f for f in fields(SessionInfo) if f.name in attrs]
         info: dict[str, Any] = {
-            f.name: (int if f.type is int else str)(attrs[f.name]) for f in given
+            f.name: (f.type if f.type in (int, str) else float)(attrs[f.name]) for f in given
         }
         return Session(
             name=path.name,

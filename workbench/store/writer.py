@@ -56,7 +56,7 @@ class SessionWriter:
         self._file = file = h5py.File(self._disk, "w", libver="earliest", rdcc_nbytes=0)
         mark(file, "session")
         file.attrs.update(
-            asdict(info),
+            {name: value for name, value in asdict(info).items() if value is not None},
             complete=0,
             rate_hz=float(header.rate_hz),
             simulated=int(header.simulated),

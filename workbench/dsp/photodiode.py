@@ -1,0 +1,43 @@
+"""When the screen really changed, by a photodiode on its patch."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from workbench.core.channels import Channel
+from workbench.core.recording import Recording
+from workbench.dsp.timing import find_jumps, search
+
+SEARCH_S = (-0.1, 0.25)  # around the stamp of a frame
+_NAME = re.compile(r"photo(?!ic|pl)|diode|^light", re.IGNORECASE)
+_CLEAR = 10.0
+
+
+def photodiode_index(channels: Sequence[Channel]) -> int | None:
+    return next((index for index, c in enumerate(channels) if _NAME.search(c.name)), None)
+
+
+def edge_s(recording: Recording, channel: int, near_s: float) -> float | None:
+    """When the light was half way through its change, either way; None if it made no clear one."""
+    start, stop = (search(recording, near_s + offset_s) for offset_s in SEARCH_S)
+    if stop - start < 20:
+        return None
+    light, times_s = (
+        recording.read_uv(start, stop, [channel])[:, 0],
+        recording.samples.times(start, stop),
+    )
+    if not np.isfinite(light).all() or find_jumps(times_s, recording.rate_hz):
+        return None
+    before, after = light[: len(light) // 8], light[-len(light) // 8 :]
+    change = np.median(after) - np.median(before)
+    if not abs(change) > _CLEAR * max(before.std(), after.std()):
+        return None
+    share = (light - np.median(before)) / change
+    index = int(np.argmax(share >= 0.5))
+    if not index or np.mean(share[index:] >= 0.5) < 0.9:
+        return None
+    crossing = index - (share[index] - 0.5) / (share[index] - share[index - 1])
+    # The stamps' common course, since any single one may jitter.
+    origin_s = np.median(times_s - np.arange(len(times_s)) / recording.rate_hz)
+    return float(origin_s + crossing / recording.rate_hz)

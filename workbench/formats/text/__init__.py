@@ -1,0 +1,1 @@
+"""Samples saved as text: the exports of consumer headsets, and any table."""

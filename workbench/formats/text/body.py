@@ -1,0 +1,179 @@
+"""Reading the rows of a table of samples, a batch at a time."""
+
+import csv
+import io
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from workbench.core.arrays import FloatArray
+from workbench.core.errors import WorkbenchError
+from workbench.core.limits import check_event_count
+from workbench.core.tables import MISSING, Row, is_number, tidy, to_number
+from workbench.formats.spool import Spool
+from workbench.formats.text.columns import Columns
+from workbench.formats.text.head import COMMENTS, Head
+
+_CELLS_AT_ONCE = 200_000
+_MOST_FOOTER_LINES = 5
+
+
+def _clock_s(cell: str) -> float:
+    """A date and time, or a time of day, in seconds; NaN if it is neither."""
+    with suppress(ValueError):
+        text = tidy(cell) if "-" in cell else f"1970-01-02 {tidy(cell)}"
+        moment = datetime.fromisoformat(text)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return math.nan
+
+
+class Body:
+    """The samples of a table, with its stamps, counter and markers, and what was left out."""
+
+    def __init__(self, path: Path, head: Head, columns: Columns) -> None:
+        self._head, self._columns = head, columns
+        self._eeg, self._needed = columns.eeg, max(columns.channels) + 1
+        self._widest = max(len(head.names), head.width)
+        self._held = dict.fromkeys(columns.markers, "")
+        self.samples = Spool(len(columns.channels))
+        self.markers: list[tuple[int, str]] = []
+        self.stimulations: list[Row] = []
+        self.notes: list[str] = []
+        stamps: list[FloatArray] = [np.empty(0)]
+        counts: list[FloatArray] = [np.empty(0)]
+        rows = self._samples(self._rows(path))
+        while batch := list(islice(rows, _CELLS_AT_ONCE // self._widest + 1)):
+            self.samples.append(
+                np.column_stack([self._numbers(batch, i) for i in columns.channels])
+            )
+            if columns.time is not None:
+                stamps.append(self._numbers(batch, columns.time))
+            if columns.counter is not None:
+                counts.append(self._numbers(batch, columns.counter))
+        self.stamps = None if columns.time is None else np.concatenate(stamps)
+        self.counter = None if columns.counter is None else np.concatenate(counts)
+
+    def _rows(self, path: Path) -> Iterator[Row]:
+        """Every row with content, but for a last one that ends in the middle of a number."""
+        head, recent = self._head, list[Row]()
+        with io.TextIOWrapper(path.open("rb"), head.encoding, "replace") as file:
+            for number, line in enumerate(islice(file, head.n_skipped, None), head.n_skipped + 1):
+                cells = self._split(line)
+                if not any(cells) or cells[0].startswith(COMMENTS):
+                    continue
+                row = Row(number, tuple(cells))
+                if not line.endswith("\n") and self._is_cut_off(row, recent):
+                    self.notes.append(f"The last row of {head.name} is cut off, and was left out.")
+                    return
+                recent = [*recent[-19:], row]
+                yield row
+
+    def _split(self, line: str) -> list[str]:
+        line, delimiter = line.strip("\n\0\x1a"), self._head.delimiter
+        if '"' in line:
+            with suppress(csv.Error):
+                quoted = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+                return [cell.strip() for cell in next(quoted)]
+        return line.split() if delimiter == " " else list(map(str.strip, line.split(delimiter)))
+
+    def _is_cut_off(self, row: Row, before: list[Row]) -> bool:
+        if not before or len(row.cells) != min(len(other.cells) for other in before):
+            return bool(before) and len(row.cells) < min(len(other.cells) for other in before)
+        last = len(row.cells) - 1
+        if last not in self._columns.channels:
+            return False
+        places = {len(other[last].partition(self._head.decimal)[2]) for other in before}
+        own = len(row[last].partition(self._head.decimal)[2])
+        return not is_number(row[last]) or (
+            len(before) > 4 and len(places) == 1 and own < min(places)
+        )
+
+    def _samples(self, rows: Iterator[Row]) -> Iterator[Row]:
+        """The rows that are samples. Others may end the file, but are an error within it."""
+        strays: list[tuple[Row, str]] = []
+        count, eeg, time = 0, self._eeg, self._columns.time
+        for row in rows:
+            if (
+                not row[eeg[0]]
+                and not any(row[index] for index in eeg)
+                and self._take_markers(row, count, True)
+            ):
+                continue  # Mind Monitor gives each marker a row of its own
+            if problem := self._problem(row):
+                if row.cells[: len(self._head.names)] != self._head.names:
+                    strays.append((row, problem))
+                if len(strays) <= _MOST_FOOTER_LINES:
+                    continue
+            if strays:
+                raise WorkbenchError(
+                    f"Line {strays[0][0].line} of {self._head.name} {strays[0][1]}. Correct or "
+                    "delete that line."
+                )
+            self._take_markers(row, count, False)
+            if (first := self._columns.stimulations) is not None and row[first]:
+                self.stimulations.append(row)
+            count += 1
+            yield row
+        if strays and (count or time is None):
+            self.notes.append(
+                f"From line {strays[0][0].line} on, {self._head.name} holds no whole samples. "
+                "That was left out."
+            )
+
+    def _problem(self, row: Row) -> str:
+        if len(row.cells) < self._needed or any(row.cells[self._widest :]):
+            return f"has {len(row.cells)} cells, where the table has {self._head.width}"
+        for index in {0, self._eeg[0]}:
+            cell = row[index]
+            if (
+                cell[:1].isalpha()
+                and is_number(self._head.rows[0][index])
+                and self._value(cell) is None
+            ):
+                return f"has '{cell:.40}' where a number belongs"
+        return ""
+
+    def _take_markers(self, row: Row, index: int, alone: bool) -> bool:
+        """A code that is held over several rows is one event. True if this row started any."""
+        n_before = len(self.markers)
+        for column, held in self._held.items():
+            if (cell := row[column]) == held and not alone:
+                continue
+            self._held[column] = "" if alone else cell
+            code = to_number(cell, self._head.decimal)
+            if code is None or (code and not math.isnan(code)):
+                self.markers.append((index, tidy(cell) if code is None else f"{code:.10g}"))
+                check_event_count(self._head.name, len(self.markers))
+        return len(self.markers) > n_before
+
+    def _value(self, cell: str) -> float | None:
+        if cell.lower().lstrip("+-") in ("inf", "infinity", *MISSING):
+            return math.nan
+        return to_number(tidy(cell), self._head.decimal)
+
+    def _numbers(self, batch: list[Row], column: int) -> FloatArray:
+        cells = [row[column] for row in batch]
+        commas = self._head.decimal == ","
+        if not (commas and any("." in cell for cell in cells)):
+            with suppress(ValueError):
+                values = np.array(
+                    [cell.replace(",", ".") for cell in cells] if commas else cells, float
+                )
+                return np.where(np.abs(values) < 1e30, values, np.nan)
+        if column == self._columns.time and ":" in cells[0]:
+            self._columns.time_unit_s = 1.0
+            return np.array([_clock_s(cell) for cell in cells])
+        found = [self._value(cell) for cell in cells]
+        if None in found and column in self._eeg:
+            row = batch[found.index(None)]
+            raise WorkbenchError(
+                f"Line {row.line} of {self._head.name} has '{row[column]:.40}' for the channel "
+                f"{self._columns.channels[column].name}, which is not a number. Correct it."
+            )
+        values = np.array(found, float)
+        return np.where(np.abs(values) < 1e30, values, np.nan)
