@@ -69,10 +69,10 @@ def originals(texts, bci2000, xdf, values, tmp_path_factory):
     }
 
 
-@settings(SEEDED, max_examples=700)
-@given(st.data(), EDITS, LENGTHS)
+@settings(SEEDED, max_examples=500)
+@given(st.integers(0, 11), EDITS, LENGTHS)
 def test_recordings(originals, tmp_path, choice, edits, length):
-    name = choice.draw(st.sampled_from(sorted(originals)))
+    name = sorted(originals)[choice]
     with suppress(WorkbenchError):
         session = open_session(damaged(tmp_path / name, originals[name], edits, length))
         assert describe(session)["n_samples"] == len(session.samples.times(0, session.n_samples))

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
@@ -134,7 +135,7 @@ def relabel(event: Event, codes: Mapping[str, str]) -> Event:
         return event
     label = next((codes[each] for each in spellings(event.text) if each in codes), None)
     if label is None:
-        label = event.text.strip().lower()
+        label = unicodedata.normalize("NFKC", event.text).strip(" .").lower()
         if any(map(event.label, TASKS)) or task_of(label) is None:
             return event
     task = task_of(label.lower())

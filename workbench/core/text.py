@@ -1,6 +1,7 @@
 """Reading text files as people save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
@@ -30,6 +31,18 @@ def detect_encoding(head: bytes) -> str:
     return "utf-8"
 
 
+def check_code_page(content: bytes, name: str) -> None:
+    """Refuse what is neither Unicode nor Western, since no file says which code page it has."""
+    if detect_encoding(content) != "cp1252":
+        return
+    if odd := re.search(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]", content):
+        line = content.count(b"\n", 0, odd.start()) + 1
+        raise WorkbenchError(
+            f"Line {line} of {name} has letters in an encoding that cannot be told. Save the file "
+            "as UTF-8."
+        )
+
+
 def read_text(path: Path, most_bytes: int = 16_000_000) -> str:
     """A small text file in any common encoding, with its line ends made uniform."""
     if not path.is_file():
@@ -40,6 +53,7 @@ def read_text(path: Path, most_bytes: int = 16_000_000) -> str:
             "Check that it is the right one."
         )
     content = path.read_bytes()
+    check_code_page(content, path.name)
     try:
         text = content.decode(detect_encoding(content))
     except UnicodeDecodeError:

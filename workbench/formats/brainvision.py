@@ -9,9 +9,16 @@ import mne
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Recording
-from workbench.core.text import read_text
+from workbench.core.text import detect_encoding
 from workbench.formats.beside import find_beside
 from workbench.formats.through_mne import declared_channels, from_raw, mne_reading
+
+
+def _text(path: Path) -> str:
+    """Recorder writes comments in the local code page, which must not keep the samples out."""
+    with path.open("rb") as file:
+        content = file.read(100_000_000)
+    return content.decode(detect_encoding(content), "replace").replace("\r", "")
 
 
 def _with(text: str, key: str, value: object) -> str:
@@ -25,7 +32,7 @@ def _named(header: str, key: str) -> str:
 
 def companions(path: Path) -> tuple[Path, Path | None]:
     """The data and marker files. A namesake comes first: a renamed copy still names the old one."""
-    header = read_text(path)
+    header = _text(path)
     named = _named(header, "DataFile")
     data = find_beside(path, [path.stem + (Path(named).suffix or ".eeg"), named])
     if data is None:
@@ -38,11 +45,11 @@ def companions(path: Path) -> tuple[Path, Path | None]:
 
 def read_brainvision(path: Path) -> Recording:
     data, markers = companions(path)
-    header = _with(_with(read_text(path), "Codepage", "UTF-8"), "DataFile", data.resolve())
+    header = _with(_with(_text(path), "Codepage", "UTF-8"), "DataFile", data.resolve())
     header = _with(header, "MarkerFile", "clean.vmrk" if markers else "")
     with tempfile.TemporaryDirectory() as folder, mne_reading(path.name):
         if markers:
-            text = _with(read_text(markers, 100_000_000), "Codepage", "UTF-8")
+            text = _with(_text(markers), "Codepage", "UTF-8")
             Path(folder, "clean.vmrk").write_text(text, encoding="utf-8")
         Path(folder, "clean.vhdr").write_text(header, encoding="utf-8")
         raw = mne.io.read_raw_brainvision(Path(folder, "clean.vhdr"))

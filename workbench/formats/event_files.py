@@ -85,6 +85,9 @@ def _from_table(path: Path, recording: Recording, start_s: float) -> list[Event]
         (number(row, when), 0.0 if lasting is None else number(row, lasting), code)
         for row, code in zip(body, _codes(names, body, columns, path.name), strict=True)
     ]
+    for row in body:
+        if math.isnan(number(row, when)) and "trial_type" not in names:  # BIDS allows that
+            raise WorkbenchError(f"Line {row.line} of {path.name} has no time. Give it one.")
     timed = [each for each in timed if not math.isnan(each[0])]
     if seconds is None:
         return [marker(_sample_time(recording, at), code, length) for at, length, code in timed]

@@ -58,6 +58,9 @@ def _errors_logged() -> Iterator[list[logging.LogRecord]]:
 
 
 def _load(path: Path) -> tuple[list[Stream], dict[int, Spool]]:
+    with path.open("rb") as file:
+        if not file.read(4).startswith((b"XDF:", b"\x1f\x8b\x08")):
+            raise ValueError("it does not start as an XDF file does")
     spools: dict[int, Spool] = {}
 
     def divert(values: Any, stamps: Any, header: Stream, number: int) -> tuple[Any, Any, Stream]:

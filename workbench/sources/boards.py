@@ -12,9 +12,11 @@ from typing import Any
 from workbench.core.channels import Channel
 from workbench.core.errors import WorkbenchError, unknown_choice
 from workbench.sources.lsl import clock
-from workbench.sources.outlets import marker_outlet, sample_outlet
+from workbench.sources.outlets import sample_outlet
 
-NOT_INSTALLED = "Boards need BrainFlow. Install it with: pip install 'hybrid-bci-workbench[devices]'"
+NOT_INSTALLED = (
+    "Boards need BrainFlow. Install it with: pip install 'hybrid-bci-workbench[devices]'"
+)
 _TICK_S = 0.01
 _SERIAL = re.compile(r"cyton(-daisy)?|ganglion|.*-bled|freeeeg.*|neuropawn.*|ironbci.*|shimmer.*")
 _EXTRAS = {"analog_channels": "Aux", "accel_channels": "Accel"}
@@ -96,7 +98,9 @@ def _channels(about: dict[str, Any]) -> dict[int, Channel]:
     return channels
 
 
-def serve_board(target: str, name: str, wanted: Callable[[], bool], on_open: Callable[[], None]) -> None:
+def serve_board(
+    target: str, name: str, wanted: Callable[[], bool], on_open: Callable[[], None]
+) -> None:
     """Send a board as the LSL stream ``name``, for as long as it is ``wanted``."""
     board, port, playing = parse_board(target)
     from brainflow import board_shim as flow
@@ -104,14 +108,15 @@ def serve_board(target: str, name: str, wanted: Callable[[], bool], on_open: Cal
     parameters = flow.BrainFlowInputParams()
     playback = {"file": port, "master_board": board.number}
     vars(parameters).update(playback if playing else port_settings(port, board.needs_port))
-    shim = flow.BoardShim(flow.BoardIds.PLAYBACK_FILE_BOARD if playing else board.number, parameters)
+    shim = flow.BoardShim(
+        flow.BoardIds.PLAYBACK_FILE_BOARD if playing else board.number, parameters
+    )
     about = flow.BoardShim.get_board_descr(board.number)
     channels = _channels(about)
     try:
         shim.prepare_session()
         made_up = {"simulated": board.name == "synthetic"}
         outlet = sample_outlet(name, list(channels.values()), board.rate_hz, made_up)
-        markers = marker_outlet(f"{name}-markers")
         on_open()
         while not outlet.wait_for_consumers(0.1):
             if not wanted():
@@ -123,9 +128,6 @@ def serve_board(target: str, name: str, wanted: Callable[[], bool], on_open: Cal
             if data.shape[1]:
                 stamps_s = data[about["timestamp_channel"]] + _wall_to_lsl_s()
                 outlet.push_chunk(data[list(channels)].T.astype("f4", "C"), stamps_s.tolist())
-                for index in data[about["marker_channel"]].nonzero()[0]:
-                    code = data[about["marker_channel"], index]
-                    markers.push_sample([f"{code:.10g}"], stamps_s[index])
     except flow.BrainFlowError as error:
         raise WorkbenchError(
             f"The {board.name} board does not answer ({str(error).partition(':')[0]}). Check that "

@@ -8,7 +8,7 @@ from workbench.core.errors import WorkbenchError, unknown_choice
 from workbench.paradigms.protocol import Simulation
 from workbench.sources.simulated.people import PEOPLE
 
-_FORMS = ("simulated", "lsl:NAME", "replay:FILE")
+_FORMS = ("simulated", "lsl:NAME", "replay:FILE", "brainflow:BOARD")
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,15 @@ class Source:
             raise unknown_choice("source", text, _FORMS)
         if bool(target) != (":" in form):
             raise WorkbenchError(f"The source '{text}' is not usable. Write it as {form}.")
+        if kind == "brainflow":
+            from workbench.sources.boards import parse_board
+
+            parse_board(target)
         return cls(kind, target)
 
     def __str__(self) -> str:
         target = {"simulated": self.person, "replay": Path(self.target).name}
+        target["brainflow"] = self.target.partition("@")[0]  # the port changes from day to day
         return f"{self.kind}:{target.get(self.kind, self.target)}"
 
     def serve(self, name: str, wanted: Callable[[], bool], on_open: Callable[[], None]) -> None:
@@ -48,6 +53,10 @@ class Source:
             from workbench.sources.replay import replay
 
             replay(open_session(self.target), name, self.speed, wanted, on_open)
+        elif self.kind == "brainflow":
+            from workbench.sources.boards import serve_board
+
+            serve_board(self.target, name, wanted, on_open)
         else:
             from workbench.sources.simulated.participant import Participant
             from workbench.sources.simulated.stream import simulate

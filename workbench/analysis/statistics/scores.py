@@ -91,7 +91,7 @@ def read_scores(path: Path, columns: Sequence[str] = ()) -> Scores:
         if _SUMMARY.fullmatch(who):
             notes.append(f"Line {row.line} ('{who}') sums up the others, and was left out.")
         elif row.cells == header.cells or (
-            row.n_filled == 1 and not any(map(is_number, row.cells))
+            (row.n_filled == 1 or not who) and not any(map(is_number, row.cells))
         ):
             notes.append(f"Line {row.line} holds no values, and was left out.")
         else:

@@ -17,7 +17,7 @@ from workbench.core.limits import check_event_count
 from workbench.core.tables import MISSING, Row, is_number, tidy, to_number
 from workbench.formats.spool import Spool
 from workbench.formats.text.columns import Columns
-from workbench.formats.text.head import COMMENTS, Head
+from workbench.formats.text.head import Head, is_comment
 
 _CELLS_AT_ONCE = 200_000
 _MOST_FOOTER_LINES = 5
@@ -30,6 +30,15 @@ def _clock_s(cell: str) -> float:
         moment = datetime.fromisoformat(text)
         return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
     return math.nan
+
+
+def _filled(stamps: FloatArray) -> FloatArray:
+    """A few missing stamps, from the course of the others."""
+    known = np.flatnonzero(np.isfinite(stamps))
+    if not 1 < 0.9 * len(stamps) < len(known) < len(stamps):
+        return stamps
+    course = np.arange(len(stamps)) * np.median(np.diff(stamps[known]) / np.diff(known))
+    return np.asarray(course + np.interp(range(len(stamps)), known, (stamps - course)[known]))
 
 
 class Body:
@@ -55,7 +64,7 @@ class Body:
                 stamps.append(self._numbers(batch, columns.time))
             if columns.counter is not None:
                 counts.append(self._numbers(batch, columns.counter))
-        self.stamps = None if columns.time is None else np.concatenate(stamps)
+        self.stamps = None if columns.time is None else _filled(np.concatenate(stamps))
         self.counter = None if columns.counter is None else np.concatenate(counts)
 
     def _rows(self, path: Path) -> Iterator[Row]:
@@ -64,7 +73,7 @@ class Body:
         with io.TextIOWrapper(path.open("rb"), head.encoding, "replace") as file:
             for number, line in enumerate(islice(file, head.n_skipped, None), head.n_skipped + 1):
                 cells = self._split(line)
-                if not any(cells) or cells[0].startswith(COMMENTS):
+                if not any(cells) or is_comment(cells[0]):
                     continue
                 row = Row(number, tuple(cells))
                 if not line.endswith("\n") and self._is_cut_off(row, recent):

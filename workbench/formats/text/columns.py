@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from workbench.core.channels import VOLTAGE_KINDS, Channel, guess_kind, unique_names, unit_scale
 from workbench.core.errors import WorkbenchError
+from workbench.core.montage import position
 from workbench.core.tables import is_number, to_number
 from workbench.formats.text.head import Head
 
@@ -71,7 +72,7 @@ def by_name(head: Head, headings: Sequence[str]) -> Columns:
             columns.markers.append(index)
         elif _COUNTER.fullmatch(word) or (not word and index == 0):
             columns.counter = index if n_numbers else columns.counter
-        elif 2 * n_numbers > len(head.rows) or (word and not any(head.column(index)) and unit):
+        elif 2 * n_numbers > len(head.rows) or position(name) is not None:
             kind, scale_uv = guess_kind(name), unit_scale(unit)
             scale_uv = scale_uv if kind in VOLTAGE_KINDS else None
             columns.channels[index] = Channel(names[index], kind, scale_uv or 1.0)

@@ -85,15 +85,16 @@ def openvibe(head: Head) -> Columns | None:
         columns = by_name(head, names[:-1])
         columns.rate_hz = next(iter(numbers_in(head, len(names) - 1)), None)
         return columns
-    if names[1:2] != ["Epoch"] and names[1:2] != ["End Time"]:
+    words = [name.lower() for name in names]
+    if words[1:2] not in (["epoch"], ["end time"]):
         return None
-    if (rate := re.fullmatch(r"Time:(\d+(?:\.\d+)?)Hz", names[0])) is None:
-        if not names[0].startswith("Time:"):
+    if (rate := re.fullmatch(r"time:(\d+(?:\.\d+)?)hz", words[0])) is None:
+        if not words[0].startswith("time:"):
             return None
         raise WorkbenchError(
             f"{head.name} holds OpenViBE spectra or features, not a signal. Export the signal."
         )
-    events = names.index("Event Id") if "Event Id" in names else None
+    events = words.index("event id") if "event id" in words else None
     columns = by_name(head, ["time (s)", "index", *names[2:events]])
     columns.counter, columns.stimulations, columns.rate_hz = None, events, float(rate[1])
     times_s = numbers_in(head, 0)

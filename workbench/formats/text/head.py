@@ -1,6 +1,7 @@
 """How a table of samples is laid out, judged from its first lines."""
 
 import codecs
+import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,12 +10,12 @@ from workbench.core.channels import unit_scale
 from workbench.core.errors import WorkbenchError
 from workbench.core.limits import check_shape
 from workbench.core.tables import decimal_mark, find_delimiter, is_number, split_line
-from workbench.core.text import detect_encoding
+from workbench.core.text import check_code_page, detect_encoding
 
 MOST_BYTES = 8_000_000_000
 _HEAD_BYTES = 1_000_000
 _HEAD_LINES = 400
-COMMENTS = ("%", "#")
+_COMMENT = re.compile(r"%|#(?!DIV|N/A|VALUE|REF|NUM|NAME)")  # those are a spreadsheet's errors
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class Head:
         return [row[index] if index < len(row) else "" for row in self.rows]
 
 
+def is_comment(text: str) -> bool:
+    return bool(_COMMENT.match(text))
+
+
 def _first_lines(path: Path) -> tuple[list[str], str]:
     if path.stat().st_size > MOST_BYTES:
         raise WorkbenchError(
@@ -53,6 +58,7 @@ def _first_lines(path: Path) -> tuple[list[str], str]:
     text = codecs.getincrementaldecoder(encoding)("replace").decode(content)
     if "\0" in text.rstrip("\0"):
         raise WorkbenchError(f"{path.name} is not text. Check that its name ends as it should.")
+    check_code_page(content, path.name)
     lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
     whole = lines[:-1] if len(content) == _HEAD_BYTES and len(lines) > 1 else lines
     return whole[:_HEAD_LINES], encoding
@@ -66,7 +72,7 @@ def _is_samples(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     return (
         bool(filled)
-        and not cells[0].startswith(COMMENTS)
+        and not is_comment(cells[0])
         and (2 * sum(map(is_number, filled[:40])) >= len(filled[:40]))
     )
 
@@ -79,9 +85,15 @@ def _numbers_its_columns(cells: list[str]) -> bool:
     )
 
 
+def _gives_units(cells: list[str]) -> bool:
+    words = [cell.strip("[]()") for cell in cells if cell]
+    units = [w for w in words if w in ("-", "s", "ms") or w not in cells or unit_scale(w)]
+    return 2 * len(units) > len(words)
+
+
 def read_head(path: Path) -> Head:
     lines, encoding = _first_lines(path)
-    plain = [line for line in lines if line.strip() and not line.startswith(COMMENTS)]
+    plain = [line for line in lines if line.strip() and not is_comment(line)]
     delimiter = find_delimiter(plain if plain[:1] and "sep=" in plain[0].lower() else plain[-60:])
     rows = [_trimmed(split_line(line, delimiter)) for line in lines]
     check_shape(path.name, max(map(len, rows)), 1)
@@ -98,13 +110,10 @@ def read_head(path: Path) -> Head:
     first = full[0]
     # The header is the nearest wide line above the samples, or the one above a line of units.
     wide = [i for i in range(first) if 2 * len(rows[i]) > width and not lines[i].startswith("sep=")]
-    wide = [i for i in wide if not lines[i].startswith(COMMENTS) or len(rows[i]) == width > 1]
+    wide = [i for i in wide if not is_comment(lines[i]) or len(rows[i]) == width > 1]
     units: list[str] = []
-    if (
-        len(wide) > 1
-        and 2 * sum(bool(unit_scale(c.strip("[]()"))) for c in rows[wide[-1]]) >= width - 1 > 0
-    ):
-        units = [cell.strip("[]()") for cell in rows[wide.pop()]]
+    if len(wide) > 1 and _gives_units(rows[wide[-1]]):
+        units = [cell.strip("[]()-") for cell in rows[wide.pop()]]
     names = [name.lstrip("%# ") for name in rows[wide[-1]]] if wide else []
     names = [
         f"{n} ({u})" if u else n for n, u in zip(names, units + [""] * len(names), strict=False)
