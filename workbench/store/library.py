@@ -33,6 +33,16 @@ class Entry:
     notes: str = ""
     problem: str = ""
 
+    @property
+    def date(self) -> str:
+        return self.created[:16].replace("T", " ")
+
+    @property
+    def state(self) -> str:
+        finished = "complete" if self.complete else "incomplete"
+        word = "cannot be opened" if self.problem else "cut short" if self.resumable else finished
+        return f"{word}, simulated" if self.simulated else word
+
     def matches(self, query: str) -> bool:
         """Whether every word of the query is in its participant, date, protocol, name or notes."""
         text = " ".join([self.participant, self.created, self.protocol, self.path.name, self.notes])

@@ -1,0 +1,61 @@
+"""Epochs for the viewers: each cut once, as soon as its samples are there."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from workbench.core.arrays import FloatArray
+from workbench.core.epochs import Layout
+from workbench.core.errors import unknown_choice
+from workbench.core.events import TASKS, Event
+from workbench.core.recording import Recording
+from workbench.dsp.epoching import Cutter, Rejected
+
+
+def kinds_of(event: Event) -> list[str]:
+    """The names by which an event can be chosen: its labels, and its code or kind."""
+    labels = [getattr(event, task) for task in TASKS if event.scored and event.phase != "practice"]
+    return list(
+        dict.fromkeys(filter(None, [*labels, event.text if event.kind == "marker" else event.kind]))
+    )
+
+
+def count_kinds(events: Sequence[Event]) -> dict[str, int]:
+    """How many events answer to each name: labels first, then by count."""
+    counts = Counter(kind for event in events for kind in kinds_of(event))
+    labels = {getattr(event, task) for event in events for task in TASKS}
+    order = sorted(counts, key=lambda kind: (kind not in labels, kind))
+    return {kind: counts[kind] for kind in order}
+
+
+def require_kinds(kinds: Sequence[str], events: Sequence[Event]) -> None:
+    present = count_kinds(events)
+    for kind in kinds:
+        if kind not in present:
+            raise unknown_choice("kind of event", kind, present)
+
+
+class Collector:
+    """Remembers each event's epoch, after ``shape``, or the reason why it has none."""
+
+    def __init__(
+        self, recording: Recording, layout: Layout, shape: Callable[[FloatArray], FloatArray]
+    ) -> None:
+        self._recording, self._shape = recording, shape
+        self._cutter = Cutter(recording, layout)
+        self._after_s = layout.window_s[1] + 0.1 if layout.window_s else 0.0
+        self._known: dict[float, FloatArray | str] = {}
+
+    def collect(self, events: Sequence[Event], growing: bool) -> tuple[list[FloatArray], int]:
+        """The epochs, and how many were rejected. On a ``growing`` recording, the newest wait."""
+        if growing:
+            newest_s = self._recording.time_at(-1) if self._recording.n_samples else -float("inf")
+            events = [event for event in events if event.time_s + self._after_s <= newest_s]
+        for time_s in (event.time_s for event in events if event.time_s not in self._known):
+            try:
+                epoch = self._shape(self._cutter.cut(self._cutter.onset(time_s)))
+                self._known[time_s] = epoch.astype("f4")
+            except (Rejected, LookupError) as reason:  # a live buffer forgets old samples
+                self._known[time_s] = str(reason)
+        found = [self._known[event.time_s] for event in events]
+        epochs = [epoch for epoch in found if not isinstance(epoch, str)]
+        return epochs, len(found) - len(epochs)

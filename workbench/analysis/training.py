@@ -1,0 +1,70 @@
+"""Training decoders on chosen sessions, with all that is needed to judge them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from workbench.core.arrays import FloatArray
+from workbench.core.events import in_blocks
+from workbench.core.progress import tracked
+from workbench.core.recording import Window
+from workbench.decoders.model import Model, epochs_for, train_model
+from workbench.decoders.registry import decoder_spec
+from workbench.formats.reading import open_sessions
+
+if TYPE_CHECKING:
+    from workbench.analysis.validation import Score
+
+
+@dataclass(frozen=True)
+class TrainingChoice:
+    paths: Sequence[Path]
+    decoders: Sequence[str]
+    codes: Mapping[str, str] = field(default_factory=dict)
+    task: str | None = None
+    window_s: Window | None = None
+    blocks: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Judged:
+    """A model trained on everything, and its decoder's cross-validated score.
+
+    ``roc`` holds false and true positive rates for each class against the rest.
+    """
+
+    model: Model
+    score: "Score"
+    roc: dict[str, tuple[FloatArray, FloatArray]]
+
+
+def train_and_judge(choice: TrainingChoice) -> list[Judged]:
+    from sklearn.metrics import roc_curve
+
+    from workbench.analysis.validation import Validation
+
+    sessions, results = open_sessions(choice.paths, choice.codes), []
+    try:
+        for name in tracked(choice.decoders, "Training"):
+            task = choice.task if len(decoder_spec(name).tasks) > 1 else None
+            for stage in tracked(("cut", "score", "train"), f"Training {name}"):
+                if stage == "cut":
+                    epochs = epochs_for(
+                        name, sessions, task, choice.window_s, in_blocks(choice.blocks)
+                    )
+                elif stage == "score":
+                    score = Validation(name, epochs).cross_validate()
+                else:
+                    model = train_model(epochs, name)
+            truth = np.concatenate([run.truth for run in score.runs])
+            proba = np.concatenate([run.proba for run in score.runs])
+            shown = list(enumerate(score.classes))[1 if len(score.classes) == 2 else 0 :]
+            roc = {label: roc_curve(truth == code, proba[:, code])[:2] for code, label in shown}
+            results.append(Judged(model, score, roc))
+    finally:
+        for session in sessions:
+            session.close()
+    return results

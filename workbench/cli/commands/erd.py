@@ -1,0 +1,48 @@
+"""Measure how much imagery lowers the power of a rhythm, by class and channel."""
+
+import argparse
+from pathlib import Path
+
+from workbench.analysis.erd import ErdBuilder, ErdSettings
+from workbench.cli import options
+from workbench.cli.output import Output, table
+from workbench.core.channels import Channel, match_channels
+from workbench.core.errors import WorkbenchError
+from workbench.formats.reading import join_files
+from workbench.reports.sentences import SIMULATED
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE")
+    parser.add_argument("--channels", nargs="+", default=["C3", "C4"])
+    parser.add_argument(
+        "--band", type=options.window, default=ErdSettings.band_hz, metavar="LOW,HIGH", help="in Hz"
+    )
+    options.add_reading(parser)
+
+
+def run(args: argparse.Namespace) -> Output:
+    session = join_files(options.read_files(args, args.files))
+    settings = ErdSettings(args.band, args.window or ErdSettings.window_s)
+    erd = ErdBuilder(session, settings).build(session.events)
+    if not erd.classes:
+        raise WorkbenchError(f"{session.name} has no cue with a whole epoch. Check --window.")
+    picks = match_channels(args.channels, [Channel(name) for name in erd.channels], session.name)
+    classes = {
+        label: {
+            "n": each.n,
+            "n_rejected": each.n_rejected,
+            "percent": dict(zip(args.channels, each.during[picks], strict=True)),
+            "curves": dict(zip(args.channels, each.curves[picks], strict=True)),
+        }
+        for label, each in erd.classes.items()
+    }
+    rows = [
+        (label, each.n, *(f"{value:+.0f}%" for value in each.during[picks]))
+        for label, each in erd.classes.items()
+    ]
+    return Output(
+        {"times_s": erd.times_s, "classes": classes, "simulated": session.simulated},
+        table(("class", "n", *args.channels), rows),
+        [*session.notes, *[SIMULATED] * session.simulated],
+    )

@@ -1,0 +1,60 @@
+"""Average two kinds of event, and find where they differ most."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from workbench.analysis.collecting import require_kinds
+from workbench.analysis.erp import ErpBuilder, ErpSettings
+from workbench.cli import options
+from workbench.cli.output import Output
+from workbench.core.channels import Channel, match_channels
+from workbench.core.errors import WorkbenchError
+from workbench.formats.reading import join_files
+from workbench.reports.sentences import SIMULATED
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE")
+    parser.add_argument("--kinds", nargs=2, default=["correct", "error"], help="labels or codes")
+    parser.add_argument("--channels", nargs="+", default=["Cz"], help="averaged together")
+    parser.add_argument("--band", type=options.window, metavar="LOW,HIGH", help="a filter, in Hz")
+    parser.add_argument("--average-reference", action="store_true")
+    parser.add_argument("--no-baseline", action="store_true")
+    parser.add_argument(
+        "--reject", type=float, default=ErpSettings.reject_uv, metavar="UV", help="0 keeps all"
+    )
+    options.add_reading(parser)
+
+
+def run(args: argparse.Namespace) -> Output:
+    session = join_files(options.read_files(args, args.files))
+    require_kinds(args.kinds, session.events)
+    window_s = args.window or ErpSettings.window_s
+    settings = ErpSettings(
+        window_s, args.band, args.average_reference, not args.no_baseline, args.reject
+    )
+    erp = ErpBuilder(session, settings).build(session.events, args.kinds)
+    picks = match_channels(args.channels, [Channel(name) for name in erp.channels], session.name)
+    waves = []
+    for wave in (erp.first, erp.second):
+        if not wave.n:
+            raise WorkbenchError(
+                f"All {wave.n_rejected} '{wave.kind}' trials were rejected. Check the unit and "
+                "the window, or raise --reject."
+            )
+        mean, error = wave.at(picks)
+        counts = {"n": wave.n, "n_rejected": wave.n_rejected}
+        waves.append({"kind": wave.kind, **counts, "mean_uv": mean, "standard_error_uv": error})
+    difference, _ = erp.difference_at(picks)
+    dip, peak = np.argmin(difference), np.argmax(difference)
+    text = (
+        f"{erp.second.kind} (n = {erp.second.n}) minus {erp.first.kind} (n = {erp.first.n}) at "
+        f"{', '.join(args.channels)}: lowest {difference[dip]:.1f} µV at "
+        f"{1000 * erp.times_s[dip]:.0f} ms, highest {difference[peak]:.1f} µV at "
+        f"{1000 * erp.times_s[peak]:.0f} ms. --json gives the waves."
+    )
+    data = {"times_s": erp.times_s, "waves": waves, "difference_uv": difference}
+    notes = [*session.notes, *[SIMULATED] * session.simulated]
+    return Output(data | {"simulated": session.simulated}, text, notes)

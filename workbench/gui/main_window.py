@@ -1,0 +1,215 @@
+"""The window: a sidebar, one panel at a time, and what is true whichever panel shows."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtCore import QSettings, Qt
+from PyQt6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QShortcut
+from PyQt6.QtWidgets import (
+    QFrame,
+    QListWidget,
+    QListWidgetItem,
+    QMainWindow,
+    QMenu,
+    QMessageBox,
+    QStackedWidget,
+)
+
+import workbench
+from workbench.core.paths import user_folder
+from workbench.gui.background import Background
+from workbench.gui.opening import open_file
+from workbench.gui.panel import Panel, find_panels
+from workbench.gui.settings import SettingsDialog
+from workbench.gui.state import AppState
+from workbench.gui.theme import GAP, MARGIN
+from workbench.gui.widgets.basics import (
+    button,
+    column,
+    confirm,
+    holder,
+    label,
+    minutes,
+    restyle,
+    row,
+)
+from workbench.gui.widgets.job_bar import JobBar
+
+TITLE = "Hybrid BCI Workbench"
+DISCLAIMER = "This is research software, not a medical device. Do not use it to diagnose or treat."
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWindowTitle(TITLE)
+        self.setAcceptDrops(True)
+        self.state = state = AppState()
+        self.specs = find_panels()
+        self._panels: dict[str, Panel] = {}
+        self._items: dict[str, QListWidgetItem] = {}
+        self._stack = QStackedWidget()
+        self._stack.setContentsMargins(MARGIN, MARGIN - 4, MARGIN, GAP)
+        self.sidebar = self._make_sidebar()
+
+        self.notice = label()
+        self._notice_strip = strip = QFrame()
+        strip.setObjectName("notice")
+        strip.setLayout(words := row((self.notice, 1), button("Dismiss", strip.hide)))
+        words.setContentsMargins(MARGIN, GAP, MARGIN, GAP)
+        strip.hide()
+        body = row(self.sidebar, (column(strip, (self._stack, 1)), 1))
+        body.setSpacing(0)
+        self.setCentralWidget(holder(body))
+
+        self.live_status, self.viewing = label(wrap=False), label("", "muted", wrap=False)
+        if bar := self.statusBar():
+            bar.setContentsMargins(GAP, 0, 0, 0)
+            bar.addWidget(self.live_status, 1)
+            bar.addPermanentWidget(self.viewing)
+        self._escape = QShortcut("Esc", self)
+        self._escape.activated.connect(state.stop)
+        self._make_menus()
+
+        state.noticed.connect(self._show_notice)
+        state.navigated.connect(self.go_to)
+        state.live_changed.connect(self._show_status)
+        state.view_changed.connect(self._show_status)
+        self._layout = QSettings(str(user_folder() / "window.ini"), QSettings.Format.IniFormat)
+        self.resize(1300, 700)
+        if geometry := self._layout.value("geometry"):
+            self.restoreGeometry(geometry)
+        self.go_to("start")
+        self._show_status()
+        state.scan_library()
+
+    def _make_sidebar(self) -> QListWidget:
+        sidebar, group = QListWidget(), ""
+        sidebar.setObjectName("sidebar")
+        sidebar.setAccessibleName("Panels")
+        sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        for name, spec in self.specs.items():
+            if spec.group != group:
+                heading = QListWidgetItem((group := spec.group).upper(), sidebar)
+                heading.setFlags(Qt.ItemFlag.NoItemFlags)
+                font = heading.font()
+                font.setPointSizeF(0.8 * font.pointSizeF())
+                font.setBold(True)
+                heading.setFont(font)
+            self._items[name] = QListWidgetItem(spec.title, sidebar)
+            self._items[name].setData(Qt.ItemDataRole.UserRole, name)
+        widest = max(sidebar.fontMetrics().horizontalAdvance(s.title) for s in self.specs.values())
+        sidebar.setFixedWidth(widest + 3 * MARGIN)
+        sidebar.currentItemChanged.connect(
+            lambda item, _: self._stack.setCurrentWidget(
+                self.panel(item.data(Qt.ItemDataRole.UserRole))
+            )
+        )
+        return sidebar
+
+    def _make_menus(self) -> None:
+        def go(name: str) -> Callable[[], None]:
+            return lambda: self.go_to(name)
+
+        menus: dict[str, list[tuple[str, str, Callable[[], object]]]] = {
+            "&File": [
+                ("&Open a recording…", "Ctrl+O", lambda: open_file(self, self.state)),
+                ("&Settings…", "Ctrl+,", self._edit_settings),
+                ("&Quit", "Ctrl+Q", self.close),
+            ],
+            "&Go": [
+                (spec.title, f"Ctrl+{number}" if number < 10 else "", go(name))
+                for number, (name, spec) in enumerate(self.specs.items(), 1)
+            ],
+            "&Help": [("&About", "", self._about)],
+        }
+        for title, entries in menus.items():
+            menu = QMenu(title, self)
+            for text, keys, action in entries:
+                menu.addAction(entry := QAction(text, self))
+                entry.setShortcut(keys)
+                entry.triggered.connect(lambda _, action=action: action())
+            if bar := self.menuBar():
+                bar.addMenu(menu)
+
+    def panel(self, name: str) -> Panel:
+        """A panel by its folder's name, built on first use."""
+        if name not in self._panels:
+            self._panels[name] = self.specs[name].build(name, self.state)
+            self._stack.addWidget(self._panels[name])
+        return self._panels[name]
+
+    def go_to(self, name: str) -> None:
+        self.sidebar.setCurrentItem(self._items[name])
+
+    def _show_notice(self, text: str) -> None:
+        self.notice.setText(text)
+        self._notice_strip.setVisible(bool(text))
+
+    def _show_status(self) -> None:
+        state, role = self.state, ""
+        if state.console is None:
+            text = "Not connected"
+        elif not state.connected:
+            text = f"Connecting to {state.console.source}…"
+        elif state.status and not state.status.flowing:
+            ended = state.console.source.kind == "replay"
+            text, role = (
+                "The replay has ended" if ended else "No signal: check the amplifier",
+                "danger",
+            )
+        elif state.recording and state.status:
+            lost = (
+                f", {state.status.samples_lost} samples lost" if state.status.samples_lost else ""
+            )
+            text = f"● Recording {minutes(state.status.recorded_s)} to {state.recording.path.name}{lost}"
+            role = "good"
+        else:
+            text = f"Connected to {state.console.source}, not recording"
+        self.live_status.setText(text)
+        restyle(self.live_status, role=role)
+        view = state.view
+        name = state.session.name if state.session else "the live signal"
+        self.viewing.setText(f"Viewing {name}{' (simulated)' * view.simulated}" if view else "")
+        self._escape.setEnabled(bool(state.recording and state.recording.purpose == "protocol"))
+
+    def _edit_settings(self) -> None:
+        if SettingsDialog(self).exec():
+            self.state.scan_library()
+
+    def _about(self) -> None:
+        about = (
+            f"{TITLE} {workbench.__version__}\nFree software, under the GNU GPL version 3 or later."
+        )
+        QMessageBox.about(self, TITLE, f"{about}\n\n{DISCLAIMER}")
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event and (data := event.mimeData()) and any(url.isLocalFile() for url in data.urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event and (data := event.mimeData()):
+            open_file(self, self.state, Path(data.urls()[0].toLocalFile()))
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        assert event is not None
+        if self.state.recording and not confirm(
+            self,
+            "A recording is under way. Stop it and quit?",
+            "Everything recorded so far is kept, and a protocol can be resumed later.",
+            "Stop and quit",
+            "Keep recording",
+        ):
+            event.ignore()
+            return
+        self._layout.setValue("geometry", self.saveGeometry())
+        self._layout.sync()
+        self.shut_down()
+
+    def shut_down(self) -> None:
+        """End every thread and process. A recording is finished and kept."""
+        for job in self.findChildren(JobBar):
+            job.cancel()
+        for background in self.findChildren(Background):
+            background.wait()
+        self.state.close()

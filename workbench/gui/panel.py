@@ -1,0 +1,95 @@
+"""How a panel joins the window.
+
+Each folder in ``gui/panels`` has an ``__init__.py`` that sets ``PANEL = PanelSpec(...)`` and imports
+nothing else. The panel's own module is imported when the panel is first shown.
+"""
+
+import pkgutil
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QLayout, QStackedLayout, QWidget
+
+from workbench.gui import panels
+from workbench.gui.widgets.basics import button, empty_state, holder
+
+if TYPE_CHECKING:
+    from workbench.gui.state import AppState
+
+GROUPS = ("", "Live", "View", "Analyse")
+
+
+@dataclass(frozen=True)
+class PanelSpec:
+    """``widget`` is the class in the folder's ``panel.py``; ``order`` sorts it within its group."""
+
+    title: str
+    group: str
+    order: int
+    widget: str
+
+    def build(self, name: str, state: "AppState") -> "Panel":
+        panel: Panel = getattr(import_module(f"{panels.__name__}.{name}.panel"), self.widget)(state)
+        return panel
+
+
+def find_panels() -> dict[str, PanelSpec]:
+    """The panels by the names of their folders, in the order of the sidebar."""
+    names = (module.name for module in pkgutil.iter_modules(panels.__path__))
+    found = {name: import_module(f"{panels.__name__}.{name}").PANEL for name in names}
+    return dict(
+        sorted(found.items(), key=lambda item: (GROUPS.index(item[1].group), item[1].order))
+    )
+
+
+class Panel(QWidget):
+    """A page of the window. All that it shares with other pages is in ``state``."""
+
+    def __init__(self, state: "AppState") -> None:
+        super().__init__()
+        self.state = state
+
+
+class ViewPanel(Panel):
+    """A page about what is being viewed, which does no work while it is hidden.
+
+    ``reload`` is called when the page is shown with something new to view. Until there is
+    anything, the page says what would fill it. Unless ``live``, only a stored session does.
+    """
+
+    def __init__(self, state: "AppState", when_empty: str, live: bool = False) -> None:
+        super().__init__(state)
+        self._live, self._stale = live, True
+        actions = [button("Open a session", lambda: state.go_to("library"), primary=not live)]
+        if live:
+            actions.insert(0, button("Connect a source", lambda: state.go_to("acquisition"), True))
+        self._pages = QStackedLayout(self)
+        self._pages.addWidget(empty_state(when_empty, *actions))
+        state.view_changed.connect(self._view_changed)
+
+    def set_content(self, layout: QLayout) -> None:
+        self._pages.addWidget(holder(layout))
+
+    @property
+    def filled(self) -> bool:
+        return (self.state.view if self._live else self.state.session) is not None
+
+    def reload(self) -> None:
+        """Show what ``state.view``, or ``state.session``, now is."""
+
+    def _view_changed(self) -> None:
+        self._stale = True
+        if self.isVisible():
+            self._refresh()
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        if self._stale:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        self._stale = False
+        self._pages.setCurrentIndex(int(self.filled))
+        if self.filled:
+            self.reload()

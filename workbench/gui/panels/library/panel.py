@@ -1,0 +1,102 @@
+"""The library: find a past session, write notes on it, and open it."""
+
+from PyQt6.QtCore import QTimer
+from PyQt6.QtGui import QHideEvent, QShowEvent
+from PyQt6.QtWidgets import QPlainTextEdit
+
+from workbench.gui.opening import open_file
+from workbench.gui.panel import Panel
+from workbench.gui.state import AppState
+from workbench.gui.widgets.basics import button, column, label, line_edit, minutes, row
+from workbench.gui.widgets.table import Table
+from workbench.store.library import Entry, read_notes, write_notes
+from workbench.store.preferences import load_preferences
+
+
+class LibraryPanel(Panel):
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self._shown: list[Entry] = []
+        self._entry: Entry | None = None
+        self.search = line_edit("Participant, date (2026-03), protocol or words in the notes")
+        self.search.setClearButtonEnabled(True)
+        self.search.textChanged.connect(self._list)
+        self.table = Table("Date", "Participant", "Protocol", "Length", "State", "Notes")
+        self.table.itemSelectionChanged.connect(self._select)
+        self.table.activated.connect(self._open)
+        self.where = label("", "muted")
+        self.notes = QPlainTextEdit()
+        self.notes.setPlaceholderText(
+            "Notes on the selected session. They are saved as you type. Write no names."
+        )
+        self.notes.setTabChangesFocus(True)
+        self.notes.setMaximumHeight(90)
+        self._saver = QTimer(self)
+        self._saver.setSingleShot(True)
+        self._saver.timeout.connect(self._save_notes)
+        self.notes.textChanged.connect(lambda: self._saver.start(400))
+        self.open_button = button("Open", self._open, primary=True)
+        self.resume_button = button("Resume", lambda: state.start_wizard(self._entry))
+        other = button("Open another file…", lambda: open_file(self, state))
+        self.setLayout(
+            column(
+                row("Search", (self.search, 1), other),
+                (self.table, 1),
+                self.notes,
+                row((self.where, 1), self.resume_button, self.open_button),
+            )
+        )
+        state.library_changed.connect(self._list)
+        self._list()
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self.state.scan_library()
+
+    def hideEvent(self, event: QHideEvent | None) -> None:
+        self._save_notes()
+
+    def _list(self) -> None:
+        chosen = self._entry and self._entry.path
+        self._shown = [entry for entry in self.state.library if entry.matches(self.search.text())]
+        self.table.set_rows(
+            (
+                e.date,
+                e.participant,
+                e.protocol or e.path.name,
+                minutes(e.duration_s),
+                e.state,
+                " ".join(e.notes.split()),
+            )
+            for e in self._shown
+        )
+        paths = [entry.path for entry in self._shown]
+        self.table.selectRow(paths.index(chosen) if chosen in paths else 0)
+        self._select()
+
+    def _select(self) -> None:
+        index = self.table.selected()
+        entry = self._shown[index] if index is not None and index < len(self._shown) else None
+        if (entry and entry.path) != (self._entry and self._entry.path):
+            self._save_notes()
+            self.notes.setPlainText(read_notes(entry.path) if entry else "")
+        self._entry = entry
+        self.notes.setEnabled(entry is not None)
+        self.open_button.setEnabled(entry is not None and not entry.problem)
+        self.resume_button.setVisible(entry is not None and entry.resumable)
+        nothing = (
+            "No session matches the search."
+            if self.state.library
+            else f"Sessions that you record will be listed here, and kept in {load_preferences().library_folder}."
+        )
+        self.where.setText(entry.problem or str(entry.path) if entry else nothing)
+
+    def _save_notes(self) -> None:
+        document, entry = self.notes.document(), self._entry
+        if entry and document and document.isModified():
+            document.setModified(False)
+            self.state.attempt(lambda: write_notes(entry.path, self.notes.toPlainText()))
+            self.state.scan_library()
+
+    def _open(self) -> None:
+        if self._entry:
+            self.state.open(self._entry.path, then="results" if self._entry.protocol else "signal")

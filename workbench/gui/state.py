@@ -1,0 +1,350 @@
+"""What all the panels share: the live connection, the open session, and the library."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from threading import Thread
+from typing import Any, Literal
+
+from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+
+from workbench.core.channels import Channel
+from workbench.core.errors import WorkbenchError, explain
+from workbench.core.events import Decision, Event, relabel
+from workbench.core.recording import Recording
+from workbench.decoders.model import Model
+from workbench.dsp.quality import Quality, assess
+from workbench.formats.reading import open_session
+from workbench.gui.background import Background
+from workbench.live import messages as m
+from workbench.live.console import Console
+from workbench.live.realtime import ScreenMaker
+from workbench.live.runner import RunPlan
+from workbench.sources.spec import Source
+from workbench.store.library import Entry, new_session_path, scan
+from workbench.store.preferences import load_preferences
+from workbench.store.session import Session, next_part
+
+_POLL_MS = 25
+_QUALITY_MS = 1000
+_QUALITY_S = 4.0
+
+
+class AppState(QObject):
+    """The viewers show ``view``: the open ``session`` if there is one, else the live stream."""
+
+    live_changed = pyqtSignal()
+    """The connection, its channels, the recording or the protocol's progress has changed."""
+    message = pyqtSignal(object)
+    view_changed = pyqtSignal()
+    position_changed = pyqtSignal()
+    quality_changed = pyqtSignal()
+    library_changed = pyqtSignal()
+    noticed = pyqtSignal(str)
+    navigated = pyqtSignal(str)
+    wizard_asked = pyqtSignal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.console: Console | None = None
+        self.status: m.Status | None = None
+        self.progress: m.Progress | None = None
+        self.trained: m.Trained | None = None
+        self.plan: RunPlan | None = None
+        self.blind = False
+        self.starting = False
+        self.live_events: list[Event] = []
+        self.decisions: list[Decision] = []
+        self.quality: dict[str, Quality] = {}
+        self.session: Session | None = None
+        self.codes: Mapping[str, str] = {}
+        self.position = 0
+        self.library: list[Entry] = []
+        self._live: Recording | None = None
+        self._when_connected: Callable[[], object] | None = None
+        self._closing: list[Thread] = []
+        self._opening, self._scanning = (Background(self, self.notify) for _ in range(2))
+        self._assessing = Background(
+            self, lambda _: None
+        )  # the stream went; that is told elsewhere
+        for interval_ms, action in ((_POLL_MS, self._poll), (_QUALITY_MS, self._assess)):
+            timer = QTimer(self)
+            timer.timeout.connect(action)
+            timer.start(interval_ms)
+
+    def notify(self, text: str) -> None:
+        """Tell the user, in the strip at the top of the window."""
+        self.noticed.emit(text)
+
+    def go_to(self, panel: str) -> None:
+        self.navigated.emit(panel)
+
+    def start_wizard(self, how: Entry | Literal["demo"] | None) -> None:
+        """Go to the wizard: for a new session, a demonstration, or to resume one."""
+        self.go_to("wizard")
+        self.wizard_asked.emit(how)
+
+    def attempt(self, action: Callable[[], object]) -> bool:
+        """Do something that the user's input may not allow, and tell them if it does not."""
+        try:
+            action()
+        except (WorkbenchError, OSError) as error:
+            self.notify(explain(error))
+            return False
+        return True
+
+    # What the viewers show.
+
+    @property
+    def view(self) -> Recording | None:
+        return self.session or self._live
+
+    @property
+    def events(self) -> list[Event]:
+        """The events so far: in a session, those up to the slider's ``position``."""
+        if (session := self.session) is None:
+            return list(self.live_events)
+        if self.position >= session.n_samples:
+            return list(session.events)
+        until_s = session.time_at(self.position)
+        return [event for event in session.events if event.time_s <= until_s]
+
+    def open(self, path: Path, codes: Mapping[str, str] | None = None, then: str = "") -> None:
+        """Open any readable file in the background, and then go to a panel."""
+
+        def opened(session: Session) -> None:
+            self.show_session(session, codes)
+            if then:
+                self.go_to(then)
+
+        self._opening.run(lambda: open_session(path, codes), opened)
+
+    def show_session(self, session: Session | None, codes: Mapping[str, str] | None = None) -> None:
+        """View a session, or with None the live stream."""
+        self.session, self.codes = session, codes or {}
+        self.position = session.n_samples if session else 0
+        if session and session.notes:
+            self.notify(" ".join(session.notes))
+        self.view_changed.emit()
+
+    def seek(self, position: int) -> None:
+        self.position = position
+        self.position_changed.emit()
+
+    def scan_library(self) -> None:
+        def scanned(entries: list[Entry]) -> None:
+            self.library = entries
+            self.library_changed.emit()
+
+        self._scanning.run(lambda: scan(load_preferences().library_folder), scanned)
+
+    # The live connection.
+
+    @property
+    def connected(self) -> bool:
+        return self._live is not None
+
+    @property
+    def recording(self) -> m.Record | None:
+        return self.console.started.order if self.console and self.console.started else None
+
+    @property
+    def busy(self) -> bool:
+        """Whether a recording is under way, or about to be."""
+        return self.starting or self.recording is not None
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return self.console.channels if self.console else ()
+
+    @property
+    def poor_electrodes(self) -> list[str]:
+        judged = ((c.name, self.quality.get(c.name)) for c in self.channels if c.usable)
+        return [name for name, quality in judged if quality and quality.poor]
+
+    def _require_idle(self) -> None:
+        if self.busy:
+            raise WorkbenchError("A recording is under way. Stop it first.")
+
+    def connect_to(
+        self, source: Source, then: Callable[[], object] | None = None, model: Model | None = None
+    ) -> None:
+        """Connect in the background. What ``then`` records starts at the stream's first sample."""
+        self._require_idle()
+        same_stream = self.console and (self.console.source.kind, self.console.source.target) == (
+            source.kind,
+            source.target,
+        )
+        corrected = self.channels if same_stream and source.kind != "simulated" else ()
+        self.disconnect_source()
+        self.console = Console(source, hold=then is not None, model=model)
+        self.starting = then is not None
+
+        def connected() -> None:
+            if len(corrected) == len(self.channels):
+                self.set_channels(corrected)
+            if then and not self.attempt(then):
+                self.disconnect_source()
+
+        self._when_connected = connected
+        self.live_changed.emit()
+
+    def disconnect_source(self) -> None:
+        """Let go of the source. Any recording is finished and kept."""
+        console, self.console, self._live = self.console, None, None
+        self.status = self.progress = None
+        self.starting, self.quality = False, {}
+        self._assessing.discard()
+        if console:
+            self._closing = [t for t in self._closing if t.is_alive()] + [
+                Thread(target=console.close)
+            ]
+            self._closing[-1].start()
+            self.live_changed.emit()
+            self.quality_changed.emit()
+            if self.session is None:
+                self.view_changed.emit()
+
+    def set_channels(self, channels: tuple[Channel, ...]) -> None:
+        """Correct the channels' names, unit or bad marks, for the next recording."""
+        assert self.console is not None
+        if self.recording:
+            raise WorkbenchError("Channels cannot be changed during a recording. Stop it first.")
+        self.console.channels = channels
+        self._view_live()
+
+    def _view_live(self) -> None:
+        self._live = self.console.live if self.console else None
+        self.show_session(None)
+        self.live_changed.emit()
+
+    def record(self, participant: str = "") -> None:
+        self._require_idle()
+        assert self.console is not None
+        path = new_session_path(participant, "recording")
+        self.console.record(path, participant, lsl_out=load_preferences().lsl_out)
+        self.starting = True
+
+    def run_protocol(self, plan: RunPlan, screen: ScreenMaker | None, blind: bool = False) -> None:
+        """Run on the present source. A simulated participant first puts on the protocol's cap."""
+        self._require_idle()
+        assert self.console is not None
+        source = self.console.source
+
+        def start() -> None:
+            assert self.console is not None
+            name = plan.protocol.name
+            path = (
+                next_part(plan.previous)
+                if plan.previous
+                else new_session_path(plan.participant, name)
+            )
+            self.console.run(plan, path, screen, lsl_out=load_preferences().lsl_out)
+            self.plan, self.blind, self.starting = plan, blind, True
+
+        if source.kind == "simulated" and source.simulation != plan.protocol.simulation:
+            self.connect_to(replace(source, simulation=plan.protocol.simulation), start)
+        else:
+            start()
+        self.live_changed.emit()
+
+    def decode(self, source: Source, model: Model, codes: Mapping[str, str]) -> None:
+        """Connect afresh, so that a replay starts at its beginning, and decode at each label."""
+
+        def start() -> None:
+            assert self.console is not None
+            path = new_session_path("", f"decode-{model.name}")
+            self.console.decode(path, codes, lsl_out=load_preferences().lsl_out)
+
+        self.connect_to(source, start, model)
+
+    def command(self, command: m.Command) -> None:
+        if self.console:
+            self.console.send(command)
+
+    def mark(self, text: str) -> None:
+        if self.console:
+            self.live_events.append(relabel(self.console.mark(text), {}))
+
+    def stop(self) -> None:
+        if self.console and self.recording:
+            self.console.stop()
+
+    def _poll(self) -> None:
+        console = self.console
+        for message in console.poll() if console else ():
+            if self.console is console:
+                self._take(message)
+                self.message.emit(message)
+        if console and console.ended and self.console is console:
+            unfinished = self.recording
+            self.disconnect_source()
+            if unfinished:
+                self._take(saved := m.Saved(unfinished.path, complete=False))
+                self.message.emit(saved)
+
+    def _take(self, message: Any) -> None:
+        match message:
+            case m.Connected():
+                self.live_events = []
+                self._view_live()
+                if self._when_connected:
+                    self._when_connected()
+            case m.Started():
+                self.starting, self.progress, self.trained = False, None, None
+                self.live_events, self.decisions = [], []
+                self._view_live()
+            case m.Saved(path):
+                self.progress = self.plan = None
+                self._live = self.console.live if self.console else None
+                self.open(path)
+                self.scan_library()
+            case m.Failure(text, fatal):
+                self.notify(text)
+                self.starting &= not fatal
+                if fatal and not self.connected:
+                    self.disconnect_source()
+            case m.Status():
+                self.status = message
+            case m.Progress():
+                self.progress = message
+            case m.Trained():
+                self.trained = message
+            case Event():
+                self.live_events.append(message)
+                return
+            case Decision():
+                self.decisions.append(message)
+                return
+            case _:
+                return
+        self.live_changed.emit()
+
+    def _assess(self) -> None:
+        live = self._live
+        if live is None or self._assessing.busy or live.duration_s < 1 or live.rate_hz < 20:
+            return
+        picks = [index for index, channel in enumerate(live.channels) if channel.kind == "eeg"]
+        names = [live.channels[index].name for index in picks]
+        flowing = self.status is None or self.status.flowing
+
+        def work() -> list[Quality]:
+            stop = live.n_samples
+            values = live.read_uv(max(stop - round(_QUALITY_S * live.rate_hz), 0), stop, picks)
+            return assess(values if flowing else 0 * values, live.rate_hz, names)
+
+        def done(qualities: list[Quality]) -> None:
+            self.quality = dict(zip(names, qualities, strict=True))
+            self.quality_changed.emit()
+
+        self._assessing.run(work, done)
+
+    def close(self) -> None:
+        """Finish any recording, and wait for every process."""
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+        for background in self.findChildren(Background):
+            background.wait()
+        self.disconnect_source()
+        for thread in self._closing:
+            thread.join()

@@ -1,0 +1,297 @@
+"""A plot with a title, labelled axes, a legend and its n, which exports as PNG, SVG and CSV."""
+
+import csv
+import html
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PyQt6.QtCore import QEvent, QPoint, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter
+from PyQt6.QtSvg import QSvgGenerator
+from PyQt6.QtWidgets import QFileDialog, QFrame, QSizePolicy, QToolButton
+
+from workbench.core.paths import replacing
+from workbench.gui.theme import DIVERGING, NEUTRAL, SERIES, colours
+from workbench.gui.widgets.basics import column, label, row
+
+_STYLES = (
+    Qt.PenStyle.SolidLine,
+    Qt.PenStyle.DashLine,
+    Qt.PenStyle.DotLine,
+    Qt.PenStyle.DashDotLine,
+)
+_HATCHES = (Qt.BrushStyle.NoBrush, Qt.BrushStyle.BDiagPattern, Qt.BrushStyle.Dense6Pattern)
+_FORMATS = {
+    "PNG picture (*.png)": ".png",
+    "SVG drawing (*.svg)": ".svg",
+    "CSV table (*.csv)": ".csv",
+}
+
+
+class Chart(QFrame):
+    """Call ``clear``, then draw. ``plot`` is the pyqtgraph item, for anything not offered here.
+
+    Series differ in line style or hatching as well as in colour. ``columns`` is the CSV's content.
+    """
+
+    def __init__(self, title: str, x_label: str = "", y_label: str = "") -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.title = label(title, "heading")
+        self.caption = label("", "muted")
+        self.view = pg.PlotWidget(enableMenu=False)
+        self.view.setMinimumSize(120, 80)
+        self.view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.plot = self.view.getPlotItem()
+        self.plot.hideButtons()
+        self.plot.setMouseEnabled(False, False)
+        self.columns: dict[str, Sequence[Any]] = {}
+        self._axis_labels = {"bottom": x_label, "left": y_label}
+        self._legend = pg.LegendItem(colCount=4, horSpacing=10, verSpacing=-6)
+        self._legend.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self._legend.hide()
+        self.plot.layout.addItem(self._legend, 4, 1, Qt.AlignmentFlag.AlignHCenter)
+        self._bar: Any = None
+        self._n_series = 0
+        self._export = export = QToolButton()
+        export.setText("Export")
+        export.setAutoRaise(True)
+        export.setAccessibleName(f"Export {title}")
+        export.clicked.connect(self._ask_export)
+        layout = column(row((self.title, 1), export), self.caption, (self.view, 1))
+        layout.setContentsMargins(10, 6, 6, 4)
+        layout.setSpacing(0)
+        self.setLayout(layout)
+        self.recolour()
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        if event and event.type() == QEvent.Type.StyleChange and hasattr(self, "_export"):
+            self.recolour()
+        super().changeEvent(event)
+
+    def recolour(self) -> None:
+        self.view.setBackground(colours().surface)
+        axes = [self.plot.getAxis(side) for side in self._axis_labels]
+        for axis in axes + ([self._bar.axis, self._bar.getAxis("left")] if self._bar else []):
+            axis.setPen(colours().border)
+            axis.setTextPen(colours().muted)
+            axis.enableAutoSIPrefix(False)
+        self.set_axis_labels(*self._axis_labels.values())
+        self._legend.setLabelTextColor(colours().text)
+        for _, text in self._legend.items:
+            text.setText(text.text)
+
+    def set_axis_labels(self, x_label: str, y_label: str) -> None:
+        self._axis_labels = {"bottom": x_label, "left": y_label}
+        for side, text in self._axis_labels.items():
+            self.plot.getAxis(side).setLabel(html.escape(text) or None, color=colours().muted)
+
+    def clear(self, caption: str = "", title: str | None = None) -> None:
+        """Start again. The caption gives the n."""
+        self.plot.clear()
+        self._legend.clear()
+        self._legend.hide()
+        self.columns, self._n_series = {}, 0
+        self.caption.setText(caption)
+        if title is not None:
+            self.title.setText(title)
+
+    def _name(self, sample: Any, name: str) -> None:
+        if name:
+            self._legend.addItem(sample, html.escape(name))
+            self._legend.show()
+
+    def line(
+        self,
+        name: str,
+        x: ArrayLike,
+        y: ArrayLike,
+        error: ArrayLike | None = None,
+        style: int | None = None,
+    ) -> None:
+        """A curve, with ``error`` shaded on each side. ``style`` picks its colour and dashes."""
+        style = self._n_series if style is None else style
+        self._n_series += 1
+        xs, ys = np.asarray(x, float), np.asarray(y, float)
+        colour = QColor(SERIES[style % len(SERIES)])
+        pen = pg.mkPen(colour, width=2, style=_STYLES[style % len(_STYLES)])
+        curve = pg.PlotCurveItem(xs, ys, pen=pen, antialias=True, connect="finite")
+        self._add_x(name, xs.tolist())
+        self.columns[f"{name}: {self._axis_labels['left']}"] = ys.tolist()
+        if error is not None and np.isfinite(errors := np.asarray(error, float)).all():
+            self.columns[f"{name}: error"] = errors.tolist()
+            colour.setAlpha(45)
+            edges = (pg.PlotCurveItem(xs, ys + sign * errors) for sign in (-1, 1))
+            self.plot.addItem(pg.FillBetweenItem(*edges, brush=colour))
+        if np.isfinite(ys).any():
+            self.plot.addItem(curve)
+        self._name(curve, name)
+
+    def _add_x(self, name: str, xs: list[Any]) -> None:
+        title = self._axis_labels["bottom"] or "group"
+        if self.columns.setdefault(title, xs) != xs:
+            self.columns[f"{name}: {title}"] = xs
+
+    def guide(self, name: str = "", x: float | None = None, y: float | None = None) -> None:
+        """A thin line across the plot, such as the event's time or a chance limit."""
+        pen = pg.mkPen(NEUTRAL, style=Qt.PenStyle.DashLine if name else Qt.PenStyle.SolidLine)
+        line = pg.InfiniteLine(y if x is None else x, 0 if x is None else 90, pen)
+        self.plot.addItem(line, ignoreBounds=x is not None)
+        self._name(pg.PlotCurveItem(pen=pen), name)
+
+    def bars(
+        self,
+        groups: Sequence[str],
+        series: Mapping[str, Sequence[float | None]],
+        errors: Mapping[str, Sequence[float | None]] | None = None,
+        limits: Mapping[str, Sequence[float | None]] | None = None,
+    ) -> None:
+        """A bar for each series in each group, with its error and its chance limit."""
+        width, pen = 0.7 / len(series), pg.mkPen(NEUTRAL, width=1.5)
+        limit_pen = pg.mkPen(SERIES[3], width=3)
+        self._add_x("", list(groups))
+        for index, (name, values) in enumerate(series.items()):
+            xs = np.arange(len(groups)) + (index - (len(series) - 1) / 2) * width
+            ys, colour = np.nan_to_num(np.array(values, float)), SERIES[index % len(SERIES)]
+            hatch = pg.mkBrush(255, 255, 255, 110)
+            hatch.setStyle(_HATCHES[index % len(_HATCHES)])
+            shape = {"x": xs, "height": ys, "width": 0.92 * width, "pen": pg.mkPen(None)}
+            self.plot.addItem(filled := pg.BarGraphItem(brush=colour, **shape))
+            self.plot.addItem(pg.BarGraphItem(brush=hatch, **shape))
+            self._name(filled, name)
+            self.columns[name or self._axis_labels["left"]] = values
+            if errors and name in errors:
+                self.columns[f"{name}: error"] = errors[name]
+                sizes = 2 * np.nan_to_num(np.array(errors[name], float))
+                self.plot.addItem(
+                    pg.ErrorBarItem(x=xs, y=ys, height=sizes, beam=width / 4, pen=pen)
+                )
+            if limits and name in limits:
+                self.columns[f"{name}: chance limit"] = limits[name]
+                ends = (xs[:, None] + [-width / 2, width / 2]).ravel()
+                levels = np.repeat(np.array(limits[name], float), 2)
+                known = np.isfinite(levels)
+                self.plot.addItem(
+                    pg.PlotCurveItem(ends[known], levels[known], connect="pairs", pen=limit_pen)
+                )
+        if limits:
+            self._name(pg.PlotCurveItem(pen=limit_pen), "chance limit")
+        self.set_ticks("bottom", groups)
+        spare = max(3 - len(groups), 0) / 4
+        self.plot.setXRange(-0.5 - spare, len(groups) - 0.5 + spare, padding=0)
+
+    def set_ticks(self, side: str, names: Sequence[str]) -> None:
+        self.plot.getAxis(side).setTicks([list(enumerate(names))])
+
+    def image(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        values: ArrayLike,
+        levels: tuple[float, float],
+        unit: str,
+        palette: Sequence[str] = DIVERGING,
+    ) -> None:
+        """``values`` is (len(y), len(x)). If the levels span zero, it gets the middle colour."""
+        xs, ys, grid = np.asarray(x, float), np.asarray(y, float), np.asarray(values, float)
+        dx, dy = (np.ptp(axis) / (len(axis) - 1) if len(axis) > 1 else 1.0 for axis in (xs, ys))
+        area = QRectF(xs[0] - dx / 2, ys[0] - dy / 2, dx * len(xs), dy * len(ys))
+        item = pg.ImageItem(grid, axisOrder="row-major", levels=levels)
+        item.setRect(area)
+        self.plot.addItem(item)
+        self.plot.setRange(area, padding=0)
+        low, high = levels
+        zero = -low / (high - low) if low < 0 < high else 0.5
+        stops = np.interp(np.linspace(0, 1, len(palette)), (0, 0.5, 1), (0, zero, 1))
+        if self._bar is None:
+            self._bar = pg.ColorBarItem(width=10, interactive=False, colorMapMenu=False)
+            self.plot.layout.addItem(self._bar, 2, 5)
+            self.recolour()
+        self._bar.setColorMap(pg.ColorMap(stops, list(palette)))
+        self._bar.setLevels(levels)
+        self._bar.setImageItem(item)
+        self._bar.getAxis("left").setLabel(html.escape(unit), color=colours().muted)
+        self.columns = {
+            self._axis_labels["bottom"] or "x": np.tile(xs, len(ys)).tolist(),
+            self._axis_labels["left"] or "y": np.repeat(ys, len(xs)).tolist(),
+            unit: grid.ravel().tolist(),
+        }
+
+    def matrix(
+        self,
+        rows: Sequence[str],
+        names: Sequence[str],
+        values: ArrayLike,
+        unit: str,
+        digits: int = 0,
+    ) -> None:
+        """A table of numbers as shaded cells, such as a confusion matrix."""
+        grid = np.asarray(values, float)
+        top = max(float(np.nanmax(grid)), 1e-9)
+        self.image(range(len(names)), range(len(rows)), grid, (0, top), unit, DIVERGING[2::-1])
+        self.plot.invertY()
+        self.set_ticks("bottom", names)
+        self.set_ticks("left", rows)
+        for (y, x), value in np.ndenumerate(grid):
+            if np.isfinite(value):
+                ink = "white" if value > 0.7 * top else "black"
+                text = pg.TextItem(f"{value:.{digits}f}", ink, anchor=(0.5, 0.5))
+                text.setPos(x, y)
+                self.plot.addItem(text)
+        self.columns = {
+            self._axis_labels["left"]: rows,
+            **dict(zip(names, grid.T.tolist(), strict=True)),
+        }
+
+    def _ask_export(self) -> None:
+        name = "".join(c if c.isalnum() else "-" for c in self.title.text().lower())
+        path, kind = QFileDialog.getSaveFileName(self, "Export the plot", name, ";;".join(_FORMATS))
+        if path:
+            named = Path(path).suffix.lower() in _FORMATS.values()
+            # The dialog has asked about replacing only the name as it was typed.
+            self.export(Path(path if named else path + _FORMATS[kind]), overwrite=named)
+
+    def export(self, path: Path, overwrite: bool = False) -> None:
+        """Save as a picture or a table, going by the suffix."""
+        self._export.hide()
+        try:
+            with replacing(path, overwrite) as scratch:
+                writers = {".png": self._to_png, ".svg": self._to_svg, ".csv": self._to_csv}
+                writers[path.suffix.lower()](scratch)
+        finally:
+            self._export.show()
+
+    def _to_png(self, path: Path) -> None:
+        if not self.grab().save(str(path), "PNG"):
+            raise OSError(0, "The picture could not be written", str(path))
+
+    def _to_svg(self, path: Path) -> None:
+        drawing = QSvgGenerator()
+        drawing.setFileName(str(path))
+        drawing.setSize(self.size())
+        drawing.setViewBox(self.rect())
+        drawing.setResolution(self.logicalDpiX())
+        with QPainter(drawing) as painter:
+            painter.fillRect(self.rect(), QColor(colours().surface))
+            painter.setPen(QColor(colours().text))
+            for words in (self.title, self.caption):
+                painter.setFont(words.font())
+                painter.drawText(words.geometry(), Qt.TextFlag.TextWordWrap, words.text())
+            painter.translate(self.view.mapTo(self, QPoint()))
+            self.view.render(painter, QRectF(self.view.rect()))
+
+    def _to_csv(self, path: Path) -> None:
+        with path.open("w", newline="", encoding="utf-8-sig") as file:
+            rows = [list(self.columns), *zip_longest(*self.columns.values())]
+            csv.writer(file).writerows([_as_text(cell) for cell in cells] for cells in rows)
+
+
+def _as_text(cell: object) -> object:
+    """Keep a spreadsheet from running a name as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
