@@ -192,7 +192,7 @@ class AppState(QObject):
     def disconnect_source(self) -> None:
         """Let go of the source. Any recording is finished and kept."""
         console, self.console, self._live = self.console, None, None
-        self.status = self.progress = None
+        self.status = self.progress = self.plan = None
         self.starting, self.quality = False, {}
         self._assessing.discard()
         if console:
@@ -226,10 +226,10 @@ class AppState(QObject):
         self.starting = True
 
     def run_protocol(self, plan: RunPlan, screen: ScreenMaker | None, blind: bool = False) -> None:
-        """Run on the present source. A simulated participant first puts on the protocol's cap."""
+        """Run on the present source, or else the simulated participant, in the protocol's cap."""
         self._require_idle()
-        assert self.console is not None
-        source = self.console.source
+        source = self.console.source if self.console else Source(seed=plan.seed)
+        redressed = source.kind == "simulated" and source.simulation != plan.protocol.simulation
 
         def start() -> None:
             assert self.console is not None
@@ -240,12 +240,13 @@ class AppState(QObject):
                 else new_session_path(plan.participant, name)
             )
             self.console.run(plan, path, screen, lsl_out=load_preferences().lsl_out)
-            self.plan, self.blind, self.starting = plan, blind, True
+            self.starting = True
 
-        if source.kind == "simulated" and source.simulation != plan.protocol.simulation:
+        if redressed or not self.connected:
             self.connect_to(replace(source, simulation=plan.protocol.simulation), start)
         else:
             start()
+        self.plan, self.blind = plan, blind
         self.live_changed.emit()
 
     def decode(self, source: Source, model: Model, codes: Mapping[str, str]) -> None:

@@ -10,7 +10,8 @@ from workbench.analysis.erp import ErpBuilder, ErpSettings
 from workbench.cli import options
 from workbench.cli.output import Output
 from workbench.core.channels import Channel, match_channels
-from workbench.core.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError, unknown_choice
+from workbench.core.events import valid_events
 from workbench.formats.reading import join_files
 from workbench.reports.sentences import SIMULATED
 
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", type=Path, nargs="+", metavar="FILE")
     parser.add_argument("--kinds", nargs=2, default=["correct", "error"], help="labels or codes")
     parser.add_argument("--channels", nargs="+", default=["Cz"], help="averaged together")
+    parser.add_argument("--condition", help="only the trials of this condition")
     parser.add_argument("--band", type=options.window, metavar="LOW,HIGH", help="a filter, in Hz")
     parser.add_argument("--average-reference", action="store_true")
     parser.add_argument("--no-baseline", action="store_true")
@@ -30,12 +32,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Output:
     session = join_files(options.read_files(args, args.files))
-    require_kinds(args.kinds, session.events)
+    events = valid_events(session.events)
+    conditions = sorted({event.condition for event in events} - {""})
+    if args.condition not in (None, *conditions):
+        raise unknown_choice("condition", args.condition, conditions)
+    events = [event for event in events if args.condition in (None, event.condition)]
+    require_kinds(args.kinds, events)
     window_s = args.window or ErpSettings.window_s
     settings = ErpSettings(
         window_s, args.band, args.average_reference, not args.no_baseline, args.reject
     )
-    erp = ErpBuilder(session, settings).build(session.events, args.kinds)
+    erp = ErpBuilder(session, settings).build(events, args.kinds)
     picks = match_channels(args.channels, [Channel(name) for name in erp.channels], session.name)
     waves = []
     for wave in (erp.first, erp.second):

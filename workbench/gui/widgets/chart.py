@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PyQt6.QtCore import QEvent, QPoint, QRectF, Qt
+from PyQt6.QtCore import QEvent, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 from PyQt6.QtSvg import QSvgGenerator
-from PyQt6.QtWidgets import QFileDialog, QFrame, QSizePolicy, QToolButton
+from PyQt6.QtWidgets import QFileDialog, QFrame, QSizePolicy, QToolButton, QWidget
 
 from workbench.core.paths import replacing
 from workbench.gui.theme import DIVERGING, NEUTRAL, SERIES, colours
@@ -39,7 +39,10 @@ class Chart(QFrame):
     Series differ in line style or hatching as well as in colour. ``columns`` is the CSV's content.
     """
 
-    def __init__(self, title: str, x_label: str = "", y_label: str = "") -> None:
+    def __init__(
+        self, title: str, x_label: str = "", y_label: str = "", canvas: QWidget | None = None
+    ) -> None:
+        """A ``canvas`` that paints itself takes the place of the pyqtgraph plot."""
         super().__init__()
         self.setObjectName("card")
         self.title = label(title, "heading")
@@ -64,7 +67,8 @@ class Chart(QFrame):
         export.setAutoRaise(True)
         export.setAccessibleName(f"Export {title}")
         export.clicked.connect(self._ask_export)
-        layout = column(row((self.title, 1), export), self.caption, (self.view, 1))
+        layout = column(row((self.title, 1), export), self.caption, (canvas or self.view, 1))
+        self._canvas = canvas
         layout.setContentsMargins(10, 6, 6, 4)
         layout.setSpacing(0)
         self.setLayout(layout)
@@ -283,8 +287,11 @@ class Chart(QFrame):
             for words in (self.title, self.caption):
                 painter.setFont(words.font())
                 painter.drawText(words.geometry(), Qt.TextFlag.TextWordWrap, words.text())
-            painter.translate(self.view.mapTo(self, QPoint()))
-            self.view.render(painter, QRectF(self.view.rect()))
+            if self._canvas:
+                painter.drawPixmap(self._canvas.geometry(), self._canvas.grab())
+            else:
+                painter.translate(self.view.pos())
+                self.view.render(painter, QRectF(self.view.rect()))
 
     def _to_csv(self, path: Path) -> None:
         with path.open("w", newline="", encoding="utf-8-sig") as file:

@@ -1,0 +1,97 @@
+"""What the ERP and ERD viewers share: averaging in the background as events come in."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PyQt6.QtCore import QTimer
+
+from workbench.core.events import Event
+from workbench.core.recording import Recording
+from workbench.gui.background import Background
+from workbench.gui.panel import ViewPanel
+from workbench.gui.state import AppState
+from workbench.gui.widgets.basics import CommandHint, events_flag, label
+
+_CHECK_MS = 300
+
+
+class AveragingPanel(ViewPanel):
+    """Recomputes when events arrive, their epochs complete, or the slider moves.
+
+    ``settle_s`` is how long after an event its epoch is complete.
+    """
+
+    settle_s = 1.2
+
+    def __init__(self, state: AppState, when_empty: str) -> None:
+        super().__init__(state, when_empty, live=True)
+        self.problem, self.command = label("", "danger"), CommandHint()
+        self.problem.hide()
+        self.result: Any = None
+        self._builder: list[Any] = []
+        self._seen: object = None
+        self._background = Background(self, self._fail)
+        timer = QTimer(self)
+        timer.timeout.connect(self._check)
+        timer.start(_CHECK_MS)
+
+    def builder_for(self, view: Recording) -> Callable[[], Any]:
+        """A function that makes the builder with the present settings. It runs in a thread."""
+        raise TypeError(f"{type(self).__name__} must define builder_for")
+
+    def work(self, events: list[Event], growing: bool) -> Callable[[Any], Any]:
+        """A function from the builder to the result. It runs in a thread."""
+        raise TypeError(f"{type(self).__name__} must define work")
+
+    def draw(self) -> None:
+        """Show ``result``, which may be None."""
+
+    def reload(self) -> None:
+        """Start again, as after a change of settings."""
+        self._builder, self.result = [], None
+        self._background.discard()
+        self.draw()
+        self.recompute()
+
+    def recompute(self) -> None:
+        if (view := self.state.view) is None:
+            return
+        self._seen = self._fingerprint()
+        make, kept = self.builder_for(view), self._builder
+        work = self.work(self.state.events, self.state.session is None)
+
+        def compute() -> Any:
+            if not kept:
+                kept.append(make())
+            return work(kept[0])
+
+        self._background.run(compute, self._take)
+
+    def _fingerprint(self) -> object:
+        state = self.state
+        if state.session or state.view is None:
+            return state.position
+        try:
+            settled_s = state.view.time_at(-1) - self.settle_s
+        except LookupError:
+            return self._seen
+        return sum(event.time_s <= settled_s for event in state.live_events)
+
+    def _check(self) -> None:
+        if self.isVisible() and not self._background.busy and self._fingerprint() != self._seen:
+            self.recompute()
+
+    def _take(self, result: Any) -> None:
+        self.result = result
+        self.problem.hide()
+        self.draw()
+
+    def _fail(self, text: str) -> None:
+        self.problem.setText(text)
+        self.problem.show()
+
+    def show_command(self, name: str, *flags: object) -> None:
+        if (session := self.state.session) and session.paths:
+            self.command.set_command(name, session.paths[0], *events_flag(self.state.codes), *flags)
+        else:
+            self.command.set_command()

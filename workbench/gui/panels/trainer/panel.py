@@ -1,0 +1,176 @@
+"""Choose sessions, blocks and decoders; train; judge; save."""
+
+from pathlib import Path
+
+from PyQt6.QtWidgets import QFileDialog
+
+from workbench.analysis.training import Judged, TrainingChoice, train_and_judge
+from workbench.core.errors import WorkbenchError
+from workbench.core.events import TASKS, parse_codes
+from workbench.core.paths import refuse_as_output, user_folder
+from workbench.decoders.registry import DECODERS
+from workbench.gui.opening import MODELS, choose_files
+from workbench.gui.panel import Panel
+from workbench.gui.panels.trainer.judgement import JudgementView
+from workbench.gui.state import AppState
+from workbench.gui.widgets.basics import (
+    Choice,
+    CommandHint,
+    button,
+    card,
+    column,
+    empty_state,
+    events_flag,
+    form,
+    label,
+    line_edit,
+    restyle,
+    row,
+)
+from workbench.gui.widgets.job_bar import JobBar
+from workbench.gui.widgets.table import TickList
+from workbench.store.models import save_model
+
+
+def _numbers(text: str, kind: type, what: str) -> list[float]:
+    try:
+        return [kind(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise WorkbenchError(f"'{text}' is not {what}. Correct it, or leave it empty.") from None
+
+
+class TrainerPanel(Panel):
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self._files: dict[str, Path] = {}
+        self._added: list[Path] = []
+        self.sessions, self.decoders = TickList(), TickList()
+        self.task = Choice(TASKS, changed=self._offer_decoders)
+        self.blocks, self.window_s = (
+            line_edit("All, or as in 1,2,3"),
+            line_edit("The session's, or 0.5,3.5"),
+        )
+        self.codes = line_edit("For other tools' files: T1=left,…")
+        self.train_button = button("Train", lambda: state.attempt(self._train), primary=True)
+        self.save_button = button("Save this model…", lambda: state.attempt(self._ask_save))
+        self.job, self.command, self.saved = JobBar(), CommandHint(), label("", "good")
+        self.judgement = JudgementView()
+        self._empty = empty_state(
+            "Tick one participant's sessions and some decoders, then press Train.\nTheir accuracy on held-out trials will appear here."
+        )
+        choices = card(
+            row(
+                label("Sessions", "heading"),
+                None,
+                button(
+                    "Add files…",
+                    lambda: self.add_files(choose_files(self, "Recordings to train on")),
+                ),
+            ),
+            (self.sessions, 1),
+            form(
+                {
+                    "Blocks": self.blocks,
+                    "Window (s)": self.window_s,
+                    "Events": self.codes,
+                    "Task": self.task,
+                }
+            ),
+            label("Decoders", "heading"),
+            (self.decoders, 1),
+            self.train_button,
+        )
+        choices.setFixedWidth(330)
+        outcome = column(
+            self.job,
+            (self.judgement, 1),
+            (self._empty, 1),
+            row((self.saved, 1), self.save_button),
+            self.command,
+        )
+        self.setLayout(row(choices, (outcome, 1)))
+        self.job.busy_changed.connect(lambda busy: self.train_button.setEnabled(not busy))
+        state.library_changed.connect(self._offer_sessions)
+        state.view_changed.connect(self._offer_sessions)
+        self._offer_sessions()
+        self._offer_decoders()
+        self._show([])
+
+    def add_files(self, paths: list[Path]) -> None:
+        self._added += paths
+        self._offer_sessions(paths)
+
+    def _offer_sessions(self, also_ticked: list[Path] | None = None) -> None:
+        session = self.state.session
+        opened = list(session.paths[:1]) if session else []
+        ticked = [self._files[name] for name in self.sessions.ticked()] + (also_ticked or [])
+        listed = (entry.path for entry in self.state.library if not entry.problem)
+        self._files = {}
+        for path in dict.fromkeys([*self._added, *opened, *ticked, *listed]):
+            self._files[str(path) if path.name in self._files else path.name] = path
+        self.sessions.offer(
+            self._files, (name for name, path in self._files.items() if path in (ticked or opened))
+        )
+        if self.state.codes and not self.codes.text():
+            self.codes.setText(events_flag(self.state.codes)[1])
+
+    def _offer_decoders(self) -> None:
+        specs = [spec for spec in DECODERS.values() if self.task.value in spec.tasks]
+        usual = {"imagery": "csp", "error": "errp-wm"}.get(self.task.value, "fbcca")
+        self.decoders.offer((spec.name for spec in specs), [usual])
+        for index, spec in enumerate(specs):
+            if item := self.decoders.item(index):
+                item.setToolTip(spec.summary)
+
+    def _train(self) -> None:
+        paths, decoders = (
+            [self._files[name] for name in self.sessions.ticked()],
+            self.decoders.ticked(),
+        )
+        if not paths or not decoders:
+            raise WorkbenchError("Tick at least one session and one decoder first.")
+        window = _numbers(self.window_s.text(), float, "a start and an end in seconds")
+        if len(window) not in (0, 2):
+            raise WorkbenchError("The window needs a start and an end in seconds, as in 0.5,3.5.")
+        blocks = [int(n) for n in _numbers(self.blocks.text(), int, "a list of block numbers")]
+        codes = parse_codes(self.codes.text())
+        self._choice = TrainingChoice(
+            paths,
+            decoders,
+            codes,
+            self.task.value,
+            (window[0], window[1]) if window else None,
+            blocks,
+        )
+        self.job.run(self._show, train_and_judge, self._choice)
+
+    def _show(self, results: list[Judged]) -> None:
+        self.judgement.show_results(results)
+        for widget in (self.judgement, self.save_button):
+            widget.setVisible(bool(results))
+        self._empty.setVisible(not results)
+        restyle(self.train_button, primary=not results)
+        restyle(self.save_button, primary=True)
+        self.saved.clear()
+        if results:
+            choice = self._choice
+            flags = [*events_flag(choice.codes), "--task", choice.task]
+            flags += ["--window={:g},{:g}".format(*choice.window_s)] if choice.window_s else []
+            flags += ["--blocks", ",".join(map(str, choice.blocks))] if choice.blocks else []
+            self.command.set_command(
+                "evaluate", *choice.paths, "--decoder", *choice.decoders, *flags
+            )
+
+    def _ask_save(self) -> None:
+        stem = f"{self._choice.paths[0].stem}_{self.judgement.chosen.model.name}"
+        name, _ = QFileDialog.getSaveFileName(
+            self, "Save the model", str(user_folder("models") / f"{stem}.h5"), MODELS
+        )
+        if name:
+            named = name.lower().endswith(".h5")
+            self.save_as(Path(name if named else f"{name}.h5"), overwrite=named)
+
+    def save_as(self, path: Path, overwrite: bool = False) -> None:
+        refuse_as_output(self._choice.paths, path)
+        save_model(self.judgement.chosen.model, path, overwrite)
+        self.saved.setText(f"Saved as {path.name}. Use it under 'Run a protocol'.")

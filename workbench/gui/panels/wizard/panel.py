@@ -1,0 +1,260 @@
+"""The session wizard: one step at a time, each with one obvious next action."""
+
+import random
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
+
+from PyQt6.QtWidgets import QStackedWidget, QWidget
+
+from workbench.core.errors import WorkbenchError, explain, listed
+from workbench.gui.background import Background
+from workbench.gui.panel import Panel
+from workbench.gui.panels.wizard.result_pages import SummaryPage, VerdictPage
+from workbench.gui.panels.wizard.setup_pages import ConnectPage, ParticipantPage, ProtocolPage
+from workbench.gui.state import AppState
+from workbench.gui.theme import MARGIN
+from workbench.gui.widgets.basics import button, card, column, confirm, holder, label, restyle, row
+from workbench.gui.widgets.electrodes import ElectrodeCheck
+from workbench.gui.widgets.monitor import cleared_for_flicker
+from workbench.gui.widgets.run_view import RunView
+from workbench.live import messages as m
+from workbench.live.planning import check_channels, check_decoders, resumed_plan
+from workbench.live.runner import RunPlan
+from workbench.store.library import Entry, check_participant_code, next_order
+from workbench.store.session import read_session
+
+STEPS = (
+    "Participant",
+    "Protocol",
+    "Connect",
+    "Electrodes",
+    "Practice",
+    "Calibration",
+    "Verdict",
+    "Online",
+    "Summary",
+)
+_SET_UP = STEPS[:5]
+_DEMO_CODE = "DEMO1"
+
+
+class WizardPanel(Panel):
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self.step = STEPS[0]
+        self.plan: RunPlan | None = None
+        self._running = self._began = self._connecting = self._awaiting_summary = False
+        self._loading = Background(self, state.notify)
+        self.participant, self.protocol = ParticipantPage(state), ProtocolPage()
+        self.connection, self.electrodes = ConnectPage(state), ElectrodeCheck(state)
+        self.run_view, self.verdict, self.summary = (
+            RunView(state, False),
+            VerdictPage(state),
+            SummaryPage(state),
+        )
+        self._instructions, self._plan_words = label("", "lead"), label()
+        briefing = holder(
+            column(
+                card(label("Read this to the participant", "heading"), self._instructions),
+                card(label("What happens next", "heading"), self._plan_words),
+                None,
+            )
+        )
+        pages: tuple[QWidget, ...] = (
+            self.participant,
+            self.protocol,
+            self.connection,
+            self.electrodes,
+            briefing,
+            self.run_view,
+            self.verdict,
+            self.run_view,
+            self.summary,
+        )
+        self._pages, self._stack = dict(zip(STEPS, pages, strict=True)), QStackedWidget()
+        for page in dict.fromkeys(pages):
+            self._stack.addWidget(page)
+        self._steps = {
+            step: label(f"{number}  {step}", "step", wrap=False)
+            for number, step in enumerate(STEPS, 1)
+        }
+        self.back_button = button("Back", self._back)
+        self.skip_button = button(
+            "Skip the practice", lambda: self._attempt(lambda: self._start(False))
+        )
+        self.next_button = button("Next", lambda: self._attempt(self._next), primary=True)
+        self.problem = label("", "danger")
+        self._footer = holder(
+            row(self.back_button, (self.problem, 1), self.skip_button, self.next_button)
+        )
+        layout = column(
+            row(*((each, 1) for each in self._steps.values())), (self._stack, 1), self._footer
+        )
+        layout.setSpacing(MARGIN - 4)
+        self.setLayout(layout)
+        self.participant.code.returnPressed.connect(self.next_button.click)
+        self.protocol.list.itemDoubleClicked.connect(self.next_button.click)
+        state.live_changed.connect(self._follow)
+        state.view_changed.connect(self._summarise)
+        state.wizard_asked.connect(self.begin)
+        self.begin(None)
+
+    def begin(self, how: Entry | Literal["demo"] | None) -> None:
+        """Start over: a new session, a demonstration, or the rest of an interrupted one."""
+        if self._running:
+            return
+        self.plan = None
+        self.protocol.refresh("quick-cursor" if how == "demo" else "hybrid-cursor")
+        self.participant.code.setText(_DEMO_CODE if how == "demo" else "")
+        picker = self.connection.picker
+        if how == "demo":
+            picker.kind.pick("simulated")
+            picker.person.select("strong")
+        self._go("Participant")
+        if isinstance(how, Entry):
+            self._loading.run(lambda: _resumption(how), self._resume)
+
+    def _resume(self, found: tuple[RunPlan, str]) -> None:
+        self.plan, source = found
+        kind, _, person = source.partition(":")
+        self.participant.code.setText(self.plan.participant)
+        self.connection.picker.kind.pick(kind)
+        self.connection.picker.person.select(person)
+        self._go("Connect")
+
+    def _go(self, step: str) -> None:
+        if step != self.step:
+            self.problem.clear()
+        self.step, self._connecting = step, False
+        self._stack.setCurrentWidget(
+            self.run_view if self._running and step == "Practice" else self._pages[step]
+        )
+        for name, each in self._steps.items():
+            restyle(each, role="current" if name == step else "step")
+        resuming = self.plan is not None and self.plan.previous is not None
+        self._footer.setVisible(not self._running)
+        self.back_button.setVisible(step in _SET_UP[1:])
+        self.skip_button.setVisible(step == "Practice" and not resuming)
+        words = {
+            "Connect": "Connect",
+            "Practice": "Resume the session" if resuming else "Start the practice",
+            "Summary": "Finish",
+        }
+        self.next_button.setText(words.get(step, "Next"))
+        self.next_button.setEnabled(True)
+        if not self._running:
+            focus = {"Participant": self.participant.code, "Protocol": self.protocol.list}
+            focus.get(step, self.next_button).setFocus()
+
+    def _back(self) -> None:
+        if self.step == "Connect" and self.plan and self.plan.previous:
+            self.begin(None)
+        else:
+            self._go(STEPS[STEPS.index(self.step) - 1])
+
+    def _attempt(self, action: Callable[[], None]) -> None:
+        """A mistake is shown beside the button that met it."""
+        self.problem.clear()
+        self.state.notify("")
+        try:
+            action()
+        except (WorkbenchError, OSError) as error:
+            self.problem.setText(explain(error))
+
+    def _next(self) -> None:
+        state, code = self.state, self.participant.code.text().strip()
+        match self.step:
+            case "Participant":
+                check_participant_code(code)
+                self._go("Protocol")
+            case "Protocol":
+                check_decoders(protocol := self.protocol.protocol())
+                order = next_order(state.library, code, protocol.name, protocol.n_orders())
+                self.plan = RunPlan(protocol, random.randrange(1_000_000), order, code)
+                self._go("Connect")
+            case "Connect" if self.plan:
+                if self.connection.monitor.confirmed():
+                    self.connection.connect_for(self.plan.protocol)
+                    self._connecting = True
+                    self._follow()
+            case "Electrodes" if self.plan:
+                self._leave_electrodes(self.plan)
+            case "Practice":
+                self._start(practice=True)
+            case "Summary":
+                state.disconnect_source()
+                self.begin(None)
+                state.go_to("start")
+
+    def _leave_electrodes(self, plan: RunPlan) -> None:
+        state = self.state
+        if state.console is None or not state.connected:
+            raise WorkbenchError("The source is no longer connected. Go back, and connect again.")
+        check_channels(plan, state.channels, str(state.console.source))
+        poor = state.poor_electrodes
+        if poor and not confirm(
+            self,
+            f"The signal is still poor at {listed(poor)}.",
+            "Mend those electrodes, or mark them bad so that they are left out.",
+            "Go on anyway",
+            "Mend them",
+        ):
+            return
+        protocol = plan.protocol
+        blocks = protocol.blocks(plan.order)
+        self._instructions.setText(protocol.instructions(blocks[0]))
+        self._plan_words.setText(
+            "The session goes on with its first unfinished block. Everything recorded before is kept."
+            if plan.previous
+            else f"First {protocol.practice().n_trials} practice trials, which do not count. Then {len(blocks)} blocks, "
+            f"about {protocol.duration_s() / 60:.0f} minutes in all, with a rest before each. "
+            "Everything is saved as it happens, and you can pause at any time."
+        )
+        self._go("Practice")
+
+    def _start(self, practice: bool) -> None:
+        assert self.plan is not None
+        if not self.state.connected:
+            raise WorkbenchError("The source is no longer connected. Go back, and connect again.")
+        plan = replace(self.plan, practice=practice and not self.plan.previous, review=True)
+        cleared = cleared_for_flicker(self, plan)
+        if cleared and (screen := self.connection.monitor.confirmed()):
+            self.state.run_protocol(cleared, screen, self.participant.blind.isChecked())
+            self._running, self._began = True, False
+            self._go("Practice" if plan.practice else "Calibration")
+
+    def _follow(self) -> None:
+        """Keep the page in step with the connection and the runner."""
+        state, progress = self.state, self.state.progress
+        if self._connecting:
+            self.next_button.setEnabled(state.console is None)
+            self._connecting = state.console is not None
+            if state.connected:
+                self._go("Electrodes")
+        if not self._running:
+            return
+        self._began |= state.recording is not None
+        if not state.busy:
+            self._running = False
+            self._awaiting_summary = self._began
+            self._go("Summary" if self._began else "Practice")
+        elif progress:
+            self._go(_step_of(progress))
+
+    def _summarise(self) -> None:
+        if self._awaiting_summary and (session := self.state.session):
+            self._awaiting_summary = False
+            self.summary.show_session(session, self.participant.blind.isChecked())
+
+
+def _step_of(progress: m.Progress) -> str:
+    if progress.state == "review":
+        return "Verdict"
+    phase = progress.block.phase if progress.block else "calibration"
+    return {"practice": "Practice", "online": "Online"}.get(phase, "Calibration")
+
+
+def _resumption(entry: Entry) -> tuple[RunPlan, str]:
+    with read_session(entry.path) as session:
+        return resumed_plan(session), session.info.source

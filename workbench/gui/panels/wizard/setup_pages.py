@@ -1,0 +1,185 @@
+"""The wizard's pages before the participant starts."""
+
+from dataclasses import replace
+
+from PyQt6.QtWidgets import QListWidget, QWidget
+
+from workbench.decoders.registry import DECODERS
+from workbench.gui.main_window import DISCLAIMER
+from workbench.gui.state import AppState
+from workbench.gui.widgets.basics import (
+    Choice,
+    button,
+    card,
+    checkbox,
+    column,
+    label,
+    line_edit,
+    restyle,
+    row,
+)
+from workbench.gui.widgets.monitor import MonitorPicker
+from workbench.gui.widgets.source_picker import SourcePicker
+from workbench.paradigms.protocol import Protocol
+from workbench.paradigms.registry import all_protocols
+from workbench.store.library import Entry
+
+RECOMMENDED = "auto"
+
+
+def with_decoder(protocol: Protocol, name: str) -> Protocol:
+    """The protocol with one decoder for every part that it leaves open."""
+    fields = type(protocol).model_fields
+    changes = {
+        f: name if f.endswith("_decoder") else [name]
+        for f in fields
+        if f.endswith(("_decoder", "_decoders"))
+    }
+    return protocol.model_copy(update=changes)
+
+
+class ParticipantPage(QWidget):
+    def __init__(self, state: AppState) -> None:
+        super().__init__()
+        self._state = state
+        self.interrupted: Entry | None = None
+        self.code = line_edit("As in P07")
+        self.code.setMaximumWidth(220)
+        self.history = label("", "muted")
+        self.resume_button = button(
+            "Resume that session", lambda: state.start_wizard(self.interrupted)
+        )
+        self.blind = checkbox("Keep me blind: do not show me which kind of control each block uses")
+        self.setLayout(
+            column(
+                card(
+                    label("Who is taking part?", "heading"),
+                    "Use a code, never a name. Keep the list of names and codes elsewhere.",
+                    row("Participant code", self.code, None),
+                    row((self.history, 1), self.resume_button),
+                    self.blind,
+                ),
+                card(
+                    label("Before you start", "heading"),
+                    DISCLAIMER,
+                    "Make sure that the participant has given their consent. They can stop at any time with Esc.",
+                ),
+                None,
+            )
+        )
+        self.code.textChanged.connect(self._look_up)
+        state.library_changed.connect(self._look_up)
+        self._look_up()
+
+    def _look_up(self) -> None:
+        code = self.code.text().strip().lower()
+        earlier = [
+            entry for entry in self._state.library if code and entry.participant.lower() == code
+        ]
+        self.interrupted = earlier[0] if earlier and earlier[0].resumable else None
+        self.resume_button.setVisible(self.interrupted is not None)
+        cut = " It was cut short." if self.interrupted else ""
+        self.history.setText(
+            f"Sessions so far: {len(earlier)}. The last was {earlier[0].protocol or 'a recording'} on {earlier[0].date}.{cut}"
+            if earlier
+            else "This code has no sessions yet."
+            if code
+            else ""
+        )
+
+
+class ProtocolPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._protocols: dict[str, Protocol] = {}
+        self.list = QListWidget()
+        self.list.setAccessibleName("Protocols")
+        self.list.setSpacing(3)
+        self.list.setWordWrap(True)
+        self.list.setAlternatingRowColors(True)
+        ways = {"As the protocol says": None}
+        best = {"Recommended: the best for this participant, adapting as they go": RECOMMENDED}
+        self.decoder = Choice({**best, **ways} if RECOMMENDED in DECODERS else ways)
+        self.problems = label("", "caution")
+        self.setLayout(
+            column(
+                label("What will they do?", "heading"),
+                (self.list, 1),
+                self.problems,
+                row("Decoding", self.decoder, None),
+            )
+        )
+        self.list.currentRowChanged.connect(
+            lambda index: self.decoder.setEnabled(index >= 0 and bool(self._chosen().models()))
+        )
+
+    def refresh(self, default: str) -> None:
+        self._protocols, problems = all_protocols()
+        self.problems.setText(" ".join(problems))
+        self.problems.setVisible(bool(problems))
+        self.list.clear()
+        for name, protocol in self._protocols.items():
+            self.list.addItem(
+                f"{name}  ·  about {protocol.duration_s() / 60:.0f} min\n{protocol.summary}"
+            )
+        self.select(default)
+
+    def select(self, name: str) -> None:
+        self.list.setCurrentRow(list(self._protocols).index(name))
+
+    def _chosen(self) -> Protocol:
+        return list(self._protocols.values())[self.list.currentRow()]
+
+    def protocol(self) -> Protocol:
+        return (
+            with_decoder(self._chosen(), self.decoder.value)
+            if self.decoder.value
+            else self._chosen()
+        )
+
+
+class ConnectPage(QWidget):
+    def __init__(self, state: AppState) -> None:
+        super().__init__()
+        self._state = state
+        self.picker, self.monitor = SourcePicker(state), MonitorPicker()
+        self.status = label()
+        self.setLayout(
+            column(
+                card(
+                    label("Where does the EEG come from?", "heading"),
+                    "For a real participant, put the cap on, start the amplifier's LSL program, and choose 'Amplifier on LSL'.",
+                    self.picker,
+                    self.status,
+                ),
+                card(
+                    label("What will the participant look at?", "heading"), row(self.monitor, None)
+                ),
+                None,
+            )
+        )
+        self.picker.changed.connect(self._suit)
+        state.live_changed.connect(self._show)
+        self._suit()
+        self._show()
+
+    def _suit(self) -> None:
+        self.monitor.suit(self.picker.kind.value == "simulated")
+
+    def _show(self) -> None:
+        state = self._state
+        connecting = "Connecting, and checking that samples flow…" if state.console else ""
+        self.status.setText(
+            f"Connected to {state.console.source}."
+            if state.console and state.connected
+            else connecting
+        )
+        restyle(self.status, role="good" if state.connected else "muted")
+
+    def connect_for(self, protocol: Protocol) -> None:
+        """Connect to what is chosen, unless that is already done."""
+        source, console = self.picker.source(), self._state.console
+        if source.kind == "simulated":
+            source = replace(source, simulation=protocol.simulation)
+        if console is None or console.source != source:
+            self._state.connect_to(source)

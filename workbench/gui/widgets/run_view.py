@@ -1,0 +1,194 @@
+"""A protocol as it runs: a mirror of the screen, its progress, its scores and its controls."""
+
+from PyQt6.QtWidgets import QProgressBar, QWidget
+
+from workbench.core.errors import listed
+from workbench.core.events import Decision
+from workbench.gui.screen.view import SceneView
+from workbench.gui.state import AppState
+from workbench.gui.theme import SERIES
+from workbench.gui.widgets.basics import (
+    Choice,
+    button,
+    card,
+    column,
+    confirm,
+    holder,
+    label,
+    line_edit,
+    restyle,
+    row,
+)
+from workbench.gui.widgets.chart import Chart
+from workbench.live import messages as m
+from workbench.paradigms.scene import Scene
+
+_SCORES_SHOWN = 60
+
+
+def describe(progress: m.Progress | None, blind: bool) -> str:
+    """Where the session is, in a line. A blind operator is not told an online condition."""
+    if progress is None:
+        return "Starting the participant's screen…"
+    waiting = {
+        "paused": progress.reason or "Paused.",
+        "no signal": "No signal. Check the amplifier and its cable; the session goes on by itself.",
+        "training": "The computer is learning from the calibration…",
+        "review": "The calibration is done.",
+    }
+    if progress.state in waiting or progress.block is None:
+        return waiting.get(progress.state, "")
+    block = progress.block
+    condition = "" if blind or block.phase != "online" else f", {block.condition}"
+    where = f"Block {block.number} ({block.phase}{condition})" if block.number else "Practice"
+    if progress.state == "asking":
+        return f"{where}: waiting for the participant."
+    return f"{where}: trial {progress.trial} of {block.n_trials}"
+
+
+class ScoreChart(Chart):
+    """The probability that the decoder gave to what was really meant, decision by decision."""
+
+    def __init__(self) -> None:
+        super().__init__("The decoder's scores", "Decision", "Score for the true class")
+        self.show_scores([])
+
+    def show_scores(self, decisions: list[Decision]) -> None:
+        scored = [d for d in decisions if d.truth in d.scores]
+        right = sum(d.label == d.truth for d in scored)
+        self.clear(
+            f"{right} of {len(scored)} right so far"
+            if scored
+            else "They appear once decoding starts."
+        )
+        self.plot.setYRange(0, 1)
+        if recent := scored[-_SCORES_SHOWN:]:
+            numbers = range(len(scored) - len(recent) + 1, len(scored) + 1)
+            scores = [d.scores[d.truth] for d in recent]
+            self.line("score", numbers, scores)
+            self.plot.plot(
+                list(numbers),
+                scores,
+                pen=None,
+                symbol="o",
+                symbolSize=5,
+                symbolPen=None,
+                symbolBrush=SERIES[0],
+            )
+            self.guide("guessing", y=1 / len(recent[-1].scores))
+
+
+class RunView(QWidget):
+    def __init__(self, state: AppState, with_scores: bool) -> None:
+        super().__init__()
+        self._state, self._with_scores = state, with_scores
+        self.mirror, self.scores = SceneView(), ScoreChart()
+        self.status, self.time_left, self.question = (
+            label("", "heading"),
+            label("", "muted", wrap=False),
+            label(),
+        )
+        self.signal_warning = label("", "caution")
+        self.bar = QProgressBar()
+        self.bar.setTextVisible(False)
+        self.rating = Choice({"Choose 1 to 10": "", **{str(n): str(n) for n in range(1, 11)}})
+        self.reply = line_edit("Their answer")
+        self.reply.returnPressed.connect(self._answer)
+        self.answer_button = button("Go on", self._answer, primary=True)
+        self._asking = holder(
+            row((self.question, 2), self.rating, (self.reply, 1), self.answer_button)
+        )
+        self._asking.setMinimumHeight(2 * self.fontMetrics().height() + 6)
+        keep_space = self._asking.sizePolicy()
+        keep_space.setRetainSizeWhenHidden(True)
+        self._asking.setSizePolicy(keep_space)
+        self.pause_button = button("Pause", self._pause)
+        self.redo_button = button("Redo this block", self._redo)
+        self.stop_button = button("Stop (Esc)", self._stop)
+        self.setLayout(
+            column(
+                row((self.status, 1), self.time_left),
+                self.bar,
+                (
+                    row(
+                        (card(label("What the participant sees", "heading"), (self.mirror, 1)), 1),
+                        (self.scores, 1),
+                    ),
+                    1,
+                ),
+                self._asking,
+                row(
+                    self.pause_button, self.redo_button, self.stop_button, (self.signal_warning, 1)
+                ),
+            )
+        )
+        state.message.connect(self._take)
+        state.live_changed.connect(self._show)
+        state.quality_changed.connect(self._show)
+        self._show()
+
+    def _take(self, message: object) -> None:
+        if isinstance(message, Scene):
+            self.mirror.set_scene(message)
+        elif isinstance(message, Decision | m.Started):
+            self.scores.show_scores(self._state.decisions)
+
+    def _show(self) -> None:
+        state, progress = self._state, self._state.progress
+        self.status.setText(describe(progress, state.blind))
+        self.scores.setVisible(self._with_scores and not state.blind)
+        self.bar.setValue(round(100 * progress.share_done) if progress else 0)
+        self.time_left.setText(
+            f"About {max(round(progress.left_s / 60), 1)} min left, without rests"
+            if progress
+            else ""
+        )
+        poor = state.poor_electrodes
+        self.signal_warning.setText(f"Poor signal at {listed(poor, 6)}" if poor else "")
+        paused = progress is not None and progress.state == "paused"
+        self.pause_button.setText("Resume" if paused else "Pause")
+        restyle(self.pause_button, primary=paused)
+        self.pause_button.setEnabled(
+            progress is not None and progress.state in ("running", "paused")
+        )
+        self.redo_button.setEnabled(progress is not None and progress.block is not None)
+        question = progress.question if progress and progress.state == "asking" else None
+        self._asking.setVisible(question is not None)
+        if question:
+            waits = question.answer == "continue"
+            self.question.setText(
+                "The participant goes on with Space, or you can do it for them."
+                if waits
+                else question.question
+            )
+            self.rating.setVisible(question.answer == "rating")
+            self.reply.setVisible(question.answer == "text")
+            self.answer_button.setText("Start the block" if waits else "Record the answer")
+
+    def _answer(self) -> None:
+        if (progress := self._state.progress) and (question := progress.question):
+            text = {"rating": self.rating.value, "text": self.reply.text().strip()}.get(
+                question.answer
+            )
+            if text != "":
+                self._state.command(m.Command("answer", text or ""))
+                self.rating.select("")
+                self.reply.clear()
+
+    def _pause(self) -> None:
+        paused = self._state.progress is not None and self._state.progress.state == "paused"
+        self._state.command(m.Command("resume" if paused else "pause"))
+
+    def _redo(self) -> None:
+        detail = "That is the block under way, or the one just ended. Its trials stay in the file, but no longer count."
+        if confirm(self, "Do the block again from its start?", detail, "Redo the block"):
+            self._state.command(m.Command("redo"))
+
+    def _stop(self) -> None:
+        if confirm(
+            self,
+            "Stop the session?",
+            "What was recorded is kept, and you can resume it later.",
+            "Stop",
+        ):
+            self._state.stop()

@@ -1,0 +1,130 @@
+"""Choosing where samples come from."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtWidgets import QSizePolicy, QSpinBox, QWidget
+
+from workbench.core.errors import WorkbenchError
+from workbench.gui.background import Background
+from workbench.gui.opening import choose_file
+from workbench.gui.state import AppState
+from workbench.gui.widgets.basics import Choice, button, column, holder, label, line_edit, row
+from workbench.gui.widgets.table import Table, TickList
+from workbench.sources.lsl import StreamEntry, list_streams
+from workbench.sources.simulated.people import PEOPLE
+from workbench.sources.spec import Source
+
+_KINDS = {
+    "Simulated participant": "simulated",
+    "Amplifier on LSL": "lsl",
+    "Replay a file": "replay",
+}
+_SPEEDS = {f"{speed}× speed": float(speed) for speed in (1, 2, 5, 10, 20)}
+
+
+class SourcePicker(QWidget):
+    """``extra`` goes at the end of the first row, such as a Connect button."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, state: AppState, *extra: QWidget) -> None:
+        super().__init__()
+        self._state = state
+        self._streams: list[StreamEntry] = []
+        self._searching = Background(self, state.notify)
+        self.kind = Choice(_KINDS, changed=self._show_kind)
+        self.person = Choice(PEOPLE)
+        self.seed = QSpinBox()
+        self.seed.setRange(0, 9999)
+        self.file = line_edit("A session, or another tool's recording")
+        self.speed = Choice(_SPEEDS)
+        self.found = label("", "muted")
+        self.streams = Table(
+            "Stream", "Host", "Source id", "Channels", "Declared rate", "Measured rate"
+        )
+        self.markers = TickList()
+        self.markers.setMaximumWidth(220)
+        self.markers.setAccessibleName("Marker streams to record")
+        self.markers.setToolTip("Marker streams of other programs. Tick those to record.")
+        self._options = {
+            "simulated": holder(row("Person", self.person, "Individual", self.seed, None)),
+            "lsl": holder(row(button("Search again", self.search), (self.found, 1))),
+            "replay": holder(row((self.file, 1), button("Choose…", self._choose), self.speed)),
+        }
+        self._lists = holder(row((self.streams, 1), self.markers))
+        stretched = ((options, 1) for options in self._options.values())
+        self.setLayout(column(row("Source", self.kind, *stretched, *extra), self._lists))
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        state.live_changed.connect(self._list)
+        self._show_kind()
+
+    def _show_kind(self) -> None:
+        for kind, options in self._options.items():
+            options.setVisible(kind == self.kind.value)
+        self._lists.hide()
+        if self.kind.value == "lsl":
+            self.search()
+        self.changed.emit()
+
+    def _choose(self) -> None:
+        if path := choose_file(self, "Replay a recording"):
+            self.file.setText(str(path))
+
+    def search(self) -> None:
+        self.found.setText("Searching…")
+        self._searching.run(list_streams, self._take)
+
+    def _take(self, streams: list[StreamEntry]) -> None:
+        self._streams = [stream for stream in streams if not stream.is_markers]
+        others = [
+            s.name
+            for s in streams
+            if s.is_markers and not any(s.belongs_to(e.name) for e in self._streams)
+        ]
+        self.markers.offer(dict.fromkeys(others), self.markers.ticked())
+        self.markers.setVisible(bool(others))
+        self._list()
+        self.streams.selectRow(0)
+        self.streams.fit_height(3)
+        self.markers.setFixedHeight(self.streams.height())
+        self._lists.setVisible(bool(self._streams) and self.kind.value == "lsl")
+        self.found.setText(
+            "Choose a stream below."
+            if self._streams
+            else "No stream found. Start the amplifier's LSL program. If it is on another "
+            "computer, turn on the lab network in File > Settings."
+        )
+
+    def _list(self) -> None:
+        console, status = self._state.console, self._state.status
+        current = console.connected.stream.entry if console and console.connected else None
+        measured = f"{status.measured_hz:.1f} Hz" if status and status.flowing else "no samples"
+        self.streams.set_rows(
+            (
+                s.name,
+                s.host,
+                s.source_id,
+                s.n_channels,
+                f"{s.rate_hz:g} Hz",
+                measured if s == current else "connect to measure",
+            )
+            for s in self._streams
+        )
+
+    def source(self) -> Source:
+        """What is chosen. Raises if that is not yet a source."""
+        if self.kind.value == "simulated":
+            return Source(person=self.person.value, seed=self.seed.value())
+        if self.kind.value == "replay":
+            if not Path(self.file.text().strip()).is_file():
+                raise WorkbenchError("Choose the file to replay first.")
+            return Source("replay", self.file.text().strip(), speed=self.speed.value)
+        if (index := self.streams.selected()) is None:
+            raise WorkbenchError(
+                "Choose a stream first. If none is listed, start its program and search again."
+            )
+        stream = self._streams[index]
+        alone = sum(other.name == stream.name for other in self._streams) == 1
+        name = stream.name if alone else f"{stream.name}@{stream.source_id or stream.host}"
+        return Source("lsl", name, markers=tuple(self.markers.ticked()))
