@@ -23,6 +23,7 @@ from workbench.dsp.filters import common_average
 
 FEWEST_EPOCHS = 3
 Fold = tuple[IntArray, IntArray]
+Followed = tuple[FloatArray, dict[str, FloatArray], Any]
 
 
 @dataclass(frozen=True)
@@ -143,12 +144,24 @@ class Decoder(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """The probabilities, and named values for each epoch that are worth storing with them."""
         return self.proba_batch(batch), {}
 
+    def follow(self, batch: Batch, state: Any = None) -> Followed:
+        """As ``explain_batch``, for epochs in order of time, and then what they taught it.
+
+        A decoder that adapts never changes. It takes up from ``state``, or from its calibration
+        if that is None, and returns a new one. Any other returns None.
+        """
+        return *self.explain_batch(batch), None
+
     def notes(self) -> list[str]:
         """What the user should know about the fit, such as a channel that stood in for another."""
         return []
 
     def patterns(self) -> dict[str, FloatArray]:
         """Named scalp patterns, (n_channels,) each, of what the fitted decoder listens to."""
+        return {}
+
+    def learning_curve(self) -> dict[str, FloatArray]:
+        """Named losses, one for each pass over the data, if the decoder learns in passes."""
         return {}
 
     def _features(self, epochs: FloatArray) -> Any:
