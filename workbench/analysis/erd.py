@@ -118,7 +118,7 @@ class ErdBuilder:
     def build(
         self, events: Sequence[Event], mapped: Sequence[str] = (), growing: bool = False
     ) -> Erd:
-        """Every class that has a trial so far, with time-frequency maps of the ``mapped`` channels."""
+        """Each class that has a trial so far, with time-frequency maps at ``mapped``."""
         from scipy.ndimage import uniform_filter1d
 
         channels, classes = self._layout.channels, {}

@@ -55,7 +55,7 @@ class Traces:
         self.times_s = np.full(n_shown, -np.inf)
         self.stop = 0
         self._state: FloatArray | None = None
-        self._last = np.zeros(len(picks))
+        self._last: FloatArray = np.zeros(len(picks))
 
     def slide_to(self, n_samples: int) -> bool:
         """Move toward a raw sample, for as long as one frame can spare. False if already there."""

@@ -6,9 +6,10 @@ from contextlib import suppress
 from threading import Thread
 from typing import Any
 
-from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtCore import QObject
 
 from workbench.core.errors import WorkbenchError, explain
+from workbench.gui.signals import Signal
 
 log = logging.getLogger("workbench")
 Work = tuple[Callable[[], Any], Callable[[Any], object]]
@@ -21,11 +22,12 @@ class Background(QObject):
     while it is busy, only the last is kept.
     """
 
-    failed = pyqtSignal(str)
-    _finished = pyqtSignal(object, object, str)
+    failed = Signal(str)
+    _finished = Signal(object, object, str)
 
     def __init__(self, parent: QObject, on_failure: Callable[[str], object]) -> None:
-        super().__init__(parent)
+        super().__init__()
+        self.setParent(parent)
         self._thread: Thread | None = None
         self._next: Work | None = None
         self._wanted = True

@@ -162,7 +162,10 @@ class MainWindow(QMainWindow):
             lost = (
                 f", {state.status.samples_lost} samples lost" if state.status.samples_lost else ""
             )
-            text = f"● Recording {minutes(state.status.recorded_s)} to {state.recording.path.name}{lost}"
+            text = (
+                f"● Recording {minutes(state.status.recorded_s)} to "
+                f"{state.recording.path.name}{lost}"
+            )
             role = "good"
         else:
             text = f"Connected to {state.console.source}, not recording"

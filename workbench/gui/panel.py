@@ -1,7 +1,7 @@
 """How a panel joins the window.
 
-Each folder in ``gui/panels`` has an ``__init__.py`` that sets ``PANEL = PanelSpec(...)`` and imports
-nothing else. The panel's own module is imported when the panel is first shown.
+Each folder in ``gui/panels`` has an ``__init__.py`` that sets ``PANEL = PanelSpec(...)`` and
+imports nothing else. The panel's own module is imported when the panel is first shown.
 """
 
 import pkgutil

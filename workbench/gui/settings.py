@@ -38,7 +38,8 @@ class SettingsDialog(QDialog):
             ),
             self.lsl_out,
             label(
-                "LSL has no passwords: anyone on the network can listen, unless a firewall blocks ports 16571 to 16604.",
+                "LSL has no passwords: anyone on the network can listen, unless a firewall blocks "
+                "ports 16571 to 16604.",
                 "muted",
             ),
             buttons,

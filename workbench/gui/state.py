@@ -6,7 +6,7 @@ from pathlib import Path
 from threading import Thread
 from typing import Any, Literal
 
-from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+from PyQt6.QtCore import QObject, QTimer
 
 from workbench.core.channels import Channel
 from workbench.core.errors import WorkbenchError, explain
@@ -16,6 +16,7 @@ from workbench.decoders.model import Model
 from workbench.dsp.quality import Quality, assess
 from workbench.formats.reading import open_session
 from workbench.gui.background import Background
+from workbench.gui.signals import Signal
 from workbench.live import messages as m
 from workbench.live.console import Console
 from workbench.live.realtime import ScreenMaker
@@ -33,16 +34,16 @@ _QUALITY_S = 4.0
 class AppState(QObject):
     """The viewers show ``view``: the open ``session`` if there is one, else the live stream."""
 
-    live_changed = pyqtSignal()
+    live_changed = Signal()
     """The connection, its channels, the recording or the protocol's progress has changed."""
-    message = pyqtSignal(object)
-    view_changed = pyqtSignal()
-    position_changed = pyqtSignal()
-    quality_changed = pyqtSignal()
-    library_changed = pyqtSignal()
-    noticed = pyqtSignal(str)
-    navigated = pyqtSignal(str)
-    wizard_asked = pyqtSignal(object)
+    message = Signal(object)
+    view_changed = Signal()
+    position_changed = Signal()
+    quality_changed = Signal()
+    library_changed = Signal()
+    noticed = Signal(str)
+    navigated = Signal(str)
+    wizard_asked = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -64,9 +65,7 @@ class AppState(QObject):
         self._when_connected: Callable[[], object] | None = None
         self._closing: list[Thread] = []
         self._opening, self._scanning = (Background(self, self.notify) for _ in range(2))
-        self._assessing = Background(
-            self, lambda _: None
-        )  # the stream went; that is told elsewhere
+        self._assessing = Background(self, lambda _: None)  # a lost stream is told elsewhere
         for interval_ms, action in ((_POLL_MS, self._poll), (_QUALITY_MS, self._assess)):
             timer = QTimer(self)
             timer.timeout.connect(action)

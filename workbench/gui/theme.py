@@ -82,7 +82,8 @@ def colours() -> Colours:
 def apply_theme(name: str) -> None:
     """Restyle the application. Widgets that paint themselves hear of it as a palette change."""
     global _current
-    application, hints = QApplication.instance(), QGuiApplication.styleHints()
+    application: object = QApplication.instance()
+    hints = QGuiApplication.styleHints()
     assert isinstance(application, QApplication)
     dark_desktop = hints is not None and hints.colorScheme() == Qt.ColorScheme.Dark
     _current = c = DARK if name == "dark" or (name == "system" and dark_desktop) else LIGHT

@@ -18,7 +18,7 @@ _MOST_WRAPS = 6
 
 
 def bars(powers: Mapping[str, float], full_uv2: float) -> Scene:
-    """A bar for each hemisphere. One past full height wraps, and its full lengths stay beside it."""
+    """A bar for each hemisphere. Past full height it wraps, and the full lengths stay beside it."""
     shapes: list[Shape] = []
     for side, sign, colour in (("left", -1, BLUE), ("right", 1, ORANGE)):
         wraps, rest = divmod(min(powers[side] / full_uv2, _MOST_WRAPS + 0.999), 1)

@@ -42,7 +42,8 @@ class Keyboard(QObject):
     """The keys pressed in a window. Closing it counts as Escape."""
 
     def __init__(self, window: QObject) -> None:
-        super().__init__(window)
+        super().__init__()
+        self.setParent(window)
         self._pressed: list[str] = []
         window.installEventFilter(self)
 
@@ -116,7 +117,7 @@ class GlSurface(QWindow):
 
     def _function(self, name: bytes, *arguments: type[ctypes.c_uint]) -> Callable[..., None]:
         """PyQt wraps the functions of only a few OpenGL versions, and these are in all."""
-        return ctypes.CFUNCTYPE(None, *arguments)(int(self._context.getProcAddress(name)))
+        return ctypes.CFUNCTYPE(None, *arguments)(int(self._context.getProcAddress(name) or 0))
 
     def draw(self, scene: Scene, elapsed_s: float, flicker: bool) -> float:
         self._frame = scene, elapsed_s, flicker

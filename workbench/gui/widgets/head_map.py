@@ -3,18 +3,22 @@
 from collections.abc import Mapping
 
 import numpy as np
-from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
+from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PyQt6.QtWidgets import QWidget
 
 from workbench.core.montage import flat_position, standard_name
+from workbench.gui.signals import Signal
 from workbench.gui.theme import colours
 
-KEY = "Green ring: good.  Amber ring: blinks.  Filled square: needs mending.  Crossed out: marked bad."
+KEY = (
+    "Green ring: good.  Amber ring: blinks.  Filled square: needs mending.  Crossed "
+    "out: marked bad."
+)
 
 
 class HeadMap(QWidget):
-    clicked = pyqtSignal(str)
+    clicked = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()

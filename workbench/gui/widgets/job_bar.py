@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QProgressBar, QWidget
 
 from workbench.gui.background import Background
+from workbench.gui.signals import Signal
 from workbench.gui.widgets.basics import button, label, restyle, row
 from workbench.live.jobs import JobProcess
 
@@ -17,8 +17,8 @@ class JobBar(QWidget):
     Loops that use ``core.progress.tracked`` move the bar. A failure is shown in its place.
     """
 
-    busy_changed = pyqtSignal(bool)
-    _progressed = pyqtSignal(float, str)
+    busy_changed = Signal(bool)
+    _progressed = Signal(float, str)
 
     def __init__(self) -> None:
         super().__init__()

@@ -180,7 +180,10 @@ class RunView(QWidget):
         self._state.command(m.Command("resume" if paused else "pause"))
 
     def _redo(self) -> None:
-        detail = "That is the block under way, or the one just ended. Its trials stay in the file, but no longer count."
+        detail = (
+            "That is the block under way, or the one just ended. Its trials stay in the file, but "
+            "no longer count."
+        )
         if confirm(self, "Do the block again from its start?", detail, "Redo the block"):
             self._state.command(m.Command("redo"))
 

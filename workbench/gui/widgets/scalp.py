@@ -45,7 +45,7 @@ class ScalpMap(Chart):
         limit: float | None = None,
         palette: Sequence[str] = DIVERGING,
     ) -> None:
-        """Draw after ``clear``, on a scale of plus and minus ``limit``. NaN leaves a channel out."""
+        """Draw after ``clear``, on a scale of ± ``limit``. NaN leaves a channel out."""
         numbers = np.asarray(values, float)
         placed = {
             place: number

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QSizePolicy, QSpinBox, QWidget
 
 from workbench.core.errors import WorkbenchError
 from workbench.gui.background import Background
 from workbench.gui.opening import choose_file
+from workbench.gui.signals import Signal
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import Choice, button, column, holder, label, line_edit, row
 from workbench.gui.widgets.table import Table, TickList
@@ -26,7 +26,7 @@ _SPEEDS = {f"{speed}× speed": float(speed) for speed in (1, 2, 5, 10, 20)}
 class SourcePicker(QWidget):
     """``extra`` goes at the end of the first row, such as a Connect button."""
 
-    changed = pyqtSignal()
+    changed = Signal()
 
     def __init__(self, state: AppState, *extra: QWidget) -> None:
         super().__init__()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -11,6 +11,8 @@ from PyQt6.QtWidgets import (
     QTableWidget,
     QTableWidgetItem,
 )
+
+from workbench.gui.signals import Signal
 
 
 class Table(QTableWidget):
@@ -72,7 +74,7 @@ def _text(cell: object) -> str:
 class TickList(QListWidget):
     """Names with a tick box each."""
 
-    changed = pyqtSignal()
+    changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()

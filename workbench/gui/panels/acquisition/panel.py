@@ -41,7 +41,8 @@ class AcquisitionPanel(Panel):
         )
         self._live = holder(column((self.electrodes, 1), recording))
         self._empty = empty_state(
-            "Choose a source above and press Connect. Each electrode's signal quality will appear here."
+            "Choose a source above and press Connect. Each electrode's signal quality will "
+            "appear here."
         )
         self.setLayout(column(card(self.picker, self.facts), (self._live, 1), (self._empty, 1)))
         state.live_changed.connect(self._show)

@@ -30,7 +30,8 @@ class ErdPanel(AveragingPanel):
     def __init__(self, state: AppState) -> None:
         super().__init__(
             state,
-            "How imagery changes the motor rhythm appears here, from a live source or an open session.",
+            "How imagery changes the motor rhythm appears here, from a live source or an "
+            "open session.",
         )
         self.sides = [Choice(changed=self.recompute), Choice(changed=self.recompute)]
         self.band = Choice(_BANDS, changed=self.reload)

@@ -86,7 +86,8 @@ class LibraryPanel(Panel):
         nothing = (
             "No session matches the search."
             if self.state.library
-            else f"Sessions that you record will be listed here, and kept in {load_preferences().library_folder}."
+            else "Sessions that you record will be listed here, and kept in "
+            f"{load_preferences().library_folder}."
         )
         self.where.setText(entry.problem or str(entry.path) if entry else nothing)
 

@@ -94,5 +94,6 @@ class DecodingView(QWidget):
         elif isinstance(message, m.Saved) and "decode" in message.path.name:
             right = sum(decision.label == decision.truth for decision in decisions)
             self.status.setText(
-                f"{right} of {len(decisions)} decisions were right. The session is in the library, and open in the viewers."
+                f"{right} of {len(decisions)} decisions were right. The session is in the "
+                "library, and open in the viewers."
             )

@@ -90,7 +90,8 @@ class SignalPanel(ViewPanel):
         canvas.row_uv = self.scale.value
         frozen = " Frozen; any recording goes on." * self.freeze_button.isChecked()
         self.chart.caption.setText(
-            f"n = {len(canvas.names)} channels, {self.scale.value:g} µV apart. Filters change only this view.{frozen}"
+            f"n = {len(canvas.names)} channels, {self.scale.value:g} µV apart. Filters change "
+            f"only this view.{frozen}"
             if canvas.traces
             else "Tick some channels."
         )

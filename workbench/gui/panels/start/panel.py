@@ -48,7 +48,8 @@ class StartPanel(Panel):
         layout = column(
             label(TITLE, "title"),
             label(
-                "Brain-computer interfaces that combine imagined movement, error signals and flicker.",
+                "Brain-computer interfaces that combine imagined movement, error signals "
+                "and flicker.",
                 "lead",
             ),
             cards,
@@ -75,7 +76,8 @@ class StartPanel(Panel):
         self._resume_card.setVisible(self._cut_short is not None)
         if entry := self._cut_short:
             self.interrupted.setText(
-                f"The {entry.protocol} session of {entry.participant or 'an unnamed participant'} on "
+                f"The {entry.protocol} session of "
+                f"{entry.participant or 'an unnamed participant'} on "
                 f"{entry.date} was cut short. What it recorded is safe."
             )
 

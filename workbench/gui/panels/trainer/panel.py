@@ -56,7 +56,8 @@ class TrainerPanel(Panel):
         self.job, self.command, self.saved = JobBar(), CommandHint(), label("", "good")
         self.judgement = JudgementView()
         self._empty = empty_state(
-            "Tick one participant's sessions and some decoders, then press Train.\nTheir accuracy on held-out trials will appear here."
+            "Tick one participant's sessions and some decoders, then press Train.\nTheir accuracy "
+            "on held-out trials will appear here."
         )
         choices = card(
             row(

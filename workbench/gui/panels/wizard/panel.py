@@ -205,9 +205,11 @@ class WizardPanel(Panel):
         blocks = protocol.blocks(plan.order)
         self._instructions.setText(protocol.instructions(blocks[0]))
         self._plan_words.setText(
-            "The session goes on with its first unfinished block. Everything recorded before is kept."
+            "The session goes on with its first unfinished block. Everything recorded "
+            "before is kept."
             if plan.previous
-            else f"First {protocol.practice().n_trials} practice trials, which do not count. Then {len(blocks)} blocks, "
+            else f"First {protocol.practice().n_trials} practice trials, which do not count. Then "
+            f"{len(blocks)} blocks, "
             f"about {protocol.duration_s() / 60:.0f} minutes in all, with a rest before each. "
             "Everything is saved as it happens, and you can pause at any time."
         )

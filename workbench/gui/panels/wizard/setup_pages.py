@@ -62,7 +62,8 @@ class ParticipantPage(QWidget):
                 card(
                     label("Before you start", "heading"),
                     DISCLAIMER,
-                    "Make sure that the participant has given their consent. They can stop at any time with Esc.",
+                    "Make sure that the participant has given their consent. They can stop at any "
+                    "time with Esc.",
                 ),
                 None,
             )
@@ -80,7 +81,8 @@ class ParticipantPage(QWidget):
         self.resume_button.setVisible(self.interrupted is not None)
         cut = " It was cut short." if self.interrupted else ""
         self.history.setText(
-            f"Sessions so far: {len(earlier)}. The last was {earlier[0].protocol or 'a recording'} on {earlier[0].date}.{cut}"
+            f"Sessions so far: {len(earlier)}. The last was "
+            f"{earlier[0].protocol or 'a recording'} on {earlier[0].date}.{cut}"
             if earlier
             else "This code has no sessions yet."
             if code
@@ -148,7 +150,8 @@ class ConnectPage(QWidget):
             column(
                 card(
                     label("Where does the EEG come from?", "heading"),
-                    "For a real participant, put the cap on, start the amplifier's LSL program, and choose 'Amplifier on LSL'.",
+                    "For a real participant, put the cap on, start the amplifier's LSL program, "
+                    "and choose 'Amplifier on LSL'.",
                     self.picker,
                     self.status,
                 ),
