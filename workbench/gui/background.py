@@ -26,8 +26,7 @@ class Background(QObject):
     _finished = Signal(object, object, str)
 
     def __init__(self, parent: QObject, on_failure: Callable[[str], object]) -> None:
-        super().__init__()
-        self.setParent(parent)
+        QObject.__init__(self, parent)
         self._thread: Thread | None = None
         self._next: Work | None = None
         self._wanted = True

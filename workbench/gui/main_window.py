@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt6.QtCore import QSettings, Qt
+from PyQt6.QtCore import QSettings, QSize, Qt
 from PyQt6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QShortcut
 from PyQt6.QtWidgets import (
     QFrame,
@@ -88,15 +88,19 @@ class MainWindow(QMainWindow):
         sidebar.setObjectName("sidebar")
         sidebar.setAccessibleName("Panels")
         sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        line = QSize(0, sidebar.fontMetrics().height() + 14)
         for name, spec in self.specs.items():
             if spec.group != group:
                 heading = QListWidgetItem((group := spec.group).upper(), sidebar)
                 heading.setFlags(Qt.ItemFlag.NoItemFlags)
+                heading.setSizeHint(line + QSize(0, GAP))
+                heading.setTextAlignment(Qt.AlignmentFlag.AlignBottom)
                 font = heading.font()
                 font.setPointSizeF(0.8 * font.pointSizeF())
                 font.setBold(True)
                 heading.setFont(font)
             self._items[name] = QListWidgetItem(spec.title, sidebar)
+            self._items[name].setSizeHint(line)
             self._items[name].setData(Qt.ItemDataRole.UserRole, name)
         widest = max(sidebar.fontMetrics().horizontalAdvance(s.title) for s in self.specs.values())
         sidebar.setFixedWidth(widest + 3 * MARGIN)

@@ -42,8 +42,7 @@ class Keyboard(QObject):
     """The keys pressed in a window. Closing it counts as Escape."""
 
     def __init__(self, window: QObject) -> None:
-        super().__init__()
-        self.setParent(window)
+        QObject.__init__(self, window)
         self._pressed: list[str] = []
         window.installEventFilter(self)
 

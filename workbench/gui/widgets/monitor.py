@@ -10,6 +10,7 @@ from workbench.gui.screen.window import ScreenChoice
 from workbench.gui.theme import MARGIN
 from workbench.gui.widgets.basics import Choice, button, column, confirm, label, row
 from workbench.live.runner import RunPlan
+from workbench.paradigms.protocol import PHOTOSENSITIVITY
 from workbench.paradigms.scene import BLUE, GREY, Box, Circle, Scene, Text
 from workbench.store.preferences import load_preferences, update_preferences
 
@@ -88,12 +89,6 @@ def cleared_for_flicker(parent: QWidget, plan: RunPlan) -> RunPlan | None:
     if not plan.protocol.flickers_on_screen():
         return plan
     safe = confirm(
-        parent,
-        "This protocol flickers, and flicker can cause seizures.",
-        "Ask the participant, and anyone who can see the screen: have they, or has a close "
-        "relative, ever had epilepsy, a seizure, or a bad reaction to flashing light? If so, or "
-        "if you are unsure, do not start. Esc stops the flicker at any time.",
-        "Nobody has: start",
-        "Do not start",
+        parent, "Ask about photosensitivity first.", PHOTOSENSITIVITY, "It is safe", "Do not start"
     )
     return replace(plan, flicker_cleared=True) if safe else None

@@ -34,7 +34,7 @@ class SourcePicker(QWidget):
         self._streams: list[StreamEntry] = []
         self._searching = Background(self, state.notify)
         self.kind = Choice(_KINDS, changed=self._show_kind)
-        self.person = Choice(PEOPLE)
+        self.person = Choice(list(PEOPLE))
         self.seed = QSpinBox()
         self.seed.setRange(0, 9999)
         self.file = line_edit("A session, or another tool's recording")
