@@ -69,7 +69,10 @@ class Lines:
 
 @dataclass(frozen=True)
 class Matrix:
-    """(n_rows, n_columns) values as colours."""
+    """(n_rows, n_columns) values as colours.
+
+    With ``limits`` it is a time-frequency map on that scale: red below zero, the first row lowest.
+    """
 
     title: str
     x_label: str
@@ -79,9 +82,22 @@ class Matrix:
     rows: Sequence[str]
     values: FloatArray
     caption: str = ""
+    limits: tuple[float, float] | None = None
 
 
-Chart = Bars | Lines | Matrix
+@dataclass(frozen=True)
+class ScalpMaps:
+    """(n_maps, n_channels) values over the head, all on one scale around zero."""
+
+    title: str
+    value_label: str
+    channels: Sequence[str]
+    names: Sequence[str]
+    values: FloatArray
+    caption: str = ""
+
+
+Chart = Bars | Lines | Matrix | ScalpMaps
 Item = Chart | Table | str
 
 
@@ -108,6 +124,9 @@ class Document:
 
 def chart_table(chart: Chart) -> Table:
     """The numbers behind a figure."""
+    if isinstance(chart, ScalpMaps):
+        by_channel = list(zip(chart.channels, *chart.values.tolist(), strict=True))
+        return Table(chart.title, ["Channel", *chart.names], by_channel)
     if isinstance(chart, Matrix):
         rows = [[name, *row] for name, row in zip(chart.rows, chart.values.tolist(), strict=True)]
         return Table(chart.title, [chart.y_label, *chart.columns], rows)

@@ -37,7 +37,9 @@ def _flash(args: argparse.Namespace) -> None:
     source = replace(options.source_of(args), simulation=plan.protocol.simulation)
     simulated = source.kind == "simulated"
     if (args.fast or args.headless) and not simulated:
-        raise WorkbenchError("A real screen must flash in real time. Leave out --fast and --headless.")
+        raise WorkbenchError(
+            "A real screen must flash in real time. Leave out --fast and --headless."
+        )
     if args.out is None:
         args.out, args.overwrite = user_folder() / "last-timing-check.h5", True
     if args.fast:

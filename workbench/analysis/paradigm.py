@@ -1,0 +1,27 @@
+"""The analysis that belongs to a session's paradigm, for one participant."""
+
+from collections.abc import Sequence
+
+from workbench.analysis.cohort.study import Options
+from workbench.analysis.findings import Document
+from workbench.core.errors import WorkbenchError, listed
+from workbench.core.events import valid_events
+from workbench.store.session import Session
+
+
+def own_analysis(session: Session) -> str | None:
+    """The name of the study whose analysis fits this session's labels, if one does."""
+    offline = [event for event in valid_events(session.events) if event.phase != "online"]
+    return "ssvep-hybrid" if any(event.label("ssvep") for event in offline) else None
+
+
+def has_own_analysis(session: Session) -> bool:
+    return own_analysis(session) is not None
+
+
+def own_document(sessions: Sequence[Session], options: Options) -> Document:
+    if not any(map(has_own_analysis, sessions)):
+        raise WorkbenchError(f"{listed(s.name for s in sessions)} has no analysis of its own.")
+    from workbench.analysis.ssvep.sections import person_document
+
+    return person_document(sessions, options)
