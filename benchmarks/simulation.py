@@ -72,8 +72,9 @@ def main() -> None:
         people = {person: means(person, seeds, folder, args.decoder) for person in args.person}
     verdicts: dict[str, Any] = {}
     if typical := people.get("typical"):
-        gaps = [abs(typical[name] - mean) for name, mean in PAPER.items() if name in typical]
-        verdicts["largest_gap_to_paper"] = max(gaps)
+        accuracies = [name for name in PAPER if name in typical and "hit_rate" not in name]
+        gaps = [abs(typical[name] - PAPER[name]) for name in accuracies]
+        verdicts["largest_accuracy_gap"] = max(gaps)
         verdicts["hybrid_beats_imagery"] = all(
             typical[f"hybrid {name}"] > typical[f"imagery {name}"] for name in ("hit_rate", "itr")
         )

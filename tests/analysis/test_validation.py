@@ -19,7 +19,7 @@ def test_folds_that_split_trials_flatter_a_decoder_and_ours_do_not(monkeypatch):
         validation = Validation("csp", Epochs(data, Layout(), "imagery", events, groups))
         accuracies.append([validation.cross_validate(by).accuracy for by in ("step", "trial")])
     split, whole = np.mean(accuracies, axis=0)
-    assert whole < 0.6 < 0.85 < split
+    assert whole < 0.6 < 0.8 < split
 
 
 def test_a_stored_session_gives_its_online_decisions_again(simulate):

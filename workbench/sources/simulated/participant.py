@@ -65,7 +65,7 @@ class Participant:
         head = Head(names, simulation.bipolar, who)
         self._gains = head.gains()
         self._drift = simulation.drift * self.traits.drift
-        moved = who.normal(0, 0.02 * abs(self._drift), head.directions.shape)
+        moved = who.normal(0, 0.09 * abs(self._drift), head.directions.shape)
         self._gain_change = head.gains(moved) - self._gains
         self._wander = who.uniform(400, 900), who.uniform(0, 2 * np.pi)
         self._online_since_s = np.inf

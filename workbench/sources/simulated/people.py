@@ -23,7 +23,7 @@ class Traits:
 
 # `typical` is tuned to the means of Mousavi et al. 2020; benchmarks/simulation.py measures it.
 PEOPLE = {
-    "typical": Traits(erd=0.26, errp_uv=7.2, ssvep_uv=1.6, drift=0.8),
+    "typical": Traits(erd=0.25, errp_uv=6.2, ssvep_uv=1.6, drift=0.58),
     "strong": Traits(erd=0.7, errp_uv=18.0, ssvep_uv=4.0, drift=0.1),
     "weak-imagery": Traits(erd=0.08, errp_uv=10.0, ssvep_uv=2.5, drift=0.45),
     "null": Traits(erd=0.0, errp_uv=0.0, ssvep_uv=0.0, drift=0.45),
@@ -33,7 +33,7 @@ PEOPLE = {
 def draw_individual(kind: str, generator: np.random.Generator) -> Traits:
     """One person of a kind. Abilities vary independently, as they do between real people."""
     mean = PEOPLE[kind]
-    erd, errp, ssvep, drift = np.exp(generator.normal(0, (0.2, 0.25, 0.35, 0.25))).tolist()
+    erd, errp, ssvep, drift = np.exp(generator.normal(0, (0.2, 0.18, 0.35, 0.25))).tolist()
     return replace(
         mean,
         erd=min(mean.erd * erd, 0.9),

@@ -80,7 +80,7 @@ def _feedback(event: Event, traits: Traits, generator: np.random.Generator) -> I
 
     def frontal(t: FloatArray) -> FloatArray:
         wave = -bump(t, 0.24, 0.035) + 1.1 * bump(t, 0.36, 0.05) - 0.5 * bump(t, 0.52, 0.06)
-        theta = 1.1 * bump(t, 0.4, 0.16) * np.sin(2 * np.pi * 6.0 * t + phase)
+        theta = 1.45 * bump(t, 0.4, 0.16) * np.sin(2 * np.pi * 6.0 * t + phase)
         return np.asarray(size_uv * (wave + theta))
 
     yield Response("cingulate", start_s, 1.0, frontal)
