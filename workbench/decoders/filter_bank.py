@@ -57,7 +57,7 @@ def mean_power(matrices: FloatArray) -> FloatArray:
     return np.asarray(np.maximum(np.einsum("...ii->...", matrices) / matrices.shape[-1], 1e-30))
 
 
-def shrunk(matrices: FloatArray, shrinkage: float) -> FloatArray:
+def shrunk(matrices: FloatArray, shrinkage: float | FloatArray) -> FloatArray:
     """(1 − α)C + α·tr(C)/N·I"""
     floor = shrinkage * mean_power(matrices)[..., None, None] * np.eye(matrices.shape[-1])
     return np.asarray((1 - shrinkage) * matrices + floor)

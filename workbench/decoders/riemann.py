@@ -33,7 +33,7 @@ def _first_guess(matrices: FloatArray) -> FloatArray:
 
 
 def riemann_mean(
-    matrices: FloatArray, start: FloatArray | None = None, tolerance: float = 1e-3
+    matrices: FloatArray, start: FloatArray | None = None, tolerance: float = 5e-3
 ) -> FloatArray:
     """The matrix with the least summed squared distance to these, by Barzilai-Borwein steps.
 

@@ -31,6 +31,14 @@ def butterworth(rate_hz: float, band_hz: Band, order: int) -> FloatArray:
     return sections
 
 
+@lru_cache(maxsize=512)
+def _settled(rate_hz: float, band_hz: Band, order: int) -> FloatArray:
+    """The filter's state on a constant input, which SciPy would work out again at every call."""
+    from scipy.signal import sosfilt_zi
+
+    return np.asarray(sosfilt_zi(butterworth(rate_hz, band_hz, order))[:, None])
+
+
 def mirror(signals: FloatArray, n_samples: int) -> FloatArray:
     """Pad both ends of the last axis by reflection, so that a filter has time to settle."""
     return np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(n_samples, n_samples)], "reflect")
@@ -38,16 +46,19 @@ def mirror(signals: FloatArray, n_samples: int) -> FloatArray:
 
 def bandpass(signals: FloatArray, rate_hz: float, band_hz: Band, order: int = 6) -> FloatArray:
     """Butterworth filter, run forward and backward with a mirrored second at each end."""
-    from scipy.signal import sosfiltfilt
+    from scipy.signal import sosfilt
 
-    sections = butterworth(rate_hz, (band_hz[0], band_hz[1]), order)
+    design = rate_hz, (band_hz[0], band_hz[1]), order
+    sections, settled = butterworth(*design), _settled(*design)
     pad = round(rate_hz)
     rows = signals.reshape(-1, signals.shape[-1])
     filtered = np.empty(rows.shape)
     batch = max(500_000 // (rows.shape[1] + 2 * pad), 1)
     for at in range(0, len(rows), batch):
         padded = mirror(rows[at : at + batch], pad)
-        filtered[at : at + batch] = sosfiltfilt(sections, padded, padlen=0)[:, pad:-pad]
+        forward = sosfilt(sections, padded, zi=settled * padded[:, :1])[0]
+        backward = sosfilt(sections, forward[:, : pad - 1 : -1], zi=settled * forward[:, -1:])[0]
+        filtered[at : at + batch] = backward[:, : pad - 1 : -1]
     return filtered.reshape(signals.shape)
 
 
