@@ -68,19 +68,25 @@ class Control:
     steps: float
     itr: float
     rating: float | None
+    n_choices: int = 2
 
     @property
     def above_chance(self) -> bool:
-        """Whether a coin would hit as often less than one time in 40, as for ``chance_limit``.
+        """Whether guessing would hit as often less than one time in 40, as for ``chance_limit``.
 
         This is an exact binomial test on the trials that reached an end.
         """
         ended = self.hits + self.misses
-        return 40 * sum(comb(ended, hits) for hits in range(self.hits, ended + 1)) < 1 << ended
+        ways = (comb(ended, lost) * (self.n_choices - 1) ** lost for lost in range(self.misses + 1))
+        return bool(40 * sum(ways) < self.n_choices**ended)
 
 
 def control(events: Sequence[Event], step_s: float, rest_s: float) -> Control:
-    """The metrics of the trials that end among these events."""
+    """The metrics of the trials that end among these events.
+
+    A trial's end may give the number of choices as its ``value``; by default there are two.
+    Misses count as spread evenly over the other choices.
+    """
     ends = [event for event in events if event.kind == "trial_end"]
     by_side = {
         side: np.array([end.text for end in ends if end.target == side])
@@ -88,7 +94,9 @@ def control(events: Sequence[Event], step_s: float, rest_s: float) -> Control:
     }
     hit = {side: float(np.mean(results == "hit")) for side, results in by_side.items()}
     miss = [float(np.mean(results == "miss")) for results in by_side.values()]
-    outcomes = np.where(np.eye(len(hit)), np.array([*hit.values()])[:, None], np.c_[miss])
+    n_choices = max(2, len(hit), *(round(end.value) for end in ends))
+    own = np.eye(len(hit), n_choices)
+    outcomes = np.where(own, np.array([*hit.values()])[:, None], np.c_[miss] / (n_choices - 1))
     steps = float(np.mean([end.step for end in ends]))
     results = [end.text for end in ends]
     ratings = [event.value for event in events if event.kind == "rating" and event.text]
@@ -102,6 +110,7 @@ def control(events: Sequence[Event], step_s: float, rest_s: float) -> Control:
         steps=steps,
         itr=information_bits(outcomes) / (step_s * steps + rest_s),
         rating=float(np.mean(ratings)) if ratings else None,
+        n_choices=n_choices,
     )
 
 

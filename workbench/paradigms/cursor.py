@@ -1,6 +1,7 @@
 """Cursor control by imagery and error potentials (Mousavi, Krol & de Sa 2020)."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import Literal, Self
 
@@ -36,6 +37,7 @@ class CursorProtocol(Protocol):
     error_decoders: list[str] = Field(
         ["errp-csp", "errp-wm"], min_length=1, description="Error decoders of the hybrid"
     )
+    cleaning: list[Literal["noisy", "channels", "ica"]] = Field([], description="Cleaning steps")
     distance: int = Field(3, ge=2, le=10, description="Steps from the centre to the target")
     max_steps: int = Field(12, ge=2, le=100, description="Steps before a time-out")
     target_s: float = Field(1.2, gt=0, le=60, description="Target shown for")
@@ -87,7 +89,8 @@ class CursorProtocol(Protocol):
         if "hybrid" in self.conditions:
             parts = {"imagery": self.imagery_decoder, "errors": tuple(self.error_decoders)}
             plans.append(ModelPlan("hybrid", "hybrid", "imagery", window_s, parts, classes=SIDES))
-        return plans
+        extra = {"cleaning": tuple(self.cleaning)} if self.cleaning else {}
+        return [replace(plan, params={**plan.params, **extra}) for plan in plans]
 
     def needed_channels(self) -> list[str]:
         online_hybrid = self.online_blocks and "hybrid" in self.conditions
