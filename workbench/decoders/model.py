@@ -49,17 +49,23 @@ class Model:
         return replace(self, delay_s=window_s[0] - start_s)
 
     def decide(self, recording: Recording, question: Decision) -> Decision:
-        """Answer for the epoch at ``question.onset``, online and in re-analysis alike."""
+        """Answer for the epoch at ``question.onset``, as if it were the first since training."""
+        return self.follow(recording, question)[0]
+
+    def follow(
+        self, recording: Recording, question: Decision, state: object = None
+    ) -> tuple[Decision, object]:
+        """Answer, online and in re-analysis alike, and give the state for the next answer."""
         cutter = Cutter(recording, self.layout)
         start, stop = cutter.needs(question.onset)
         try:
             epoch = cutter.cut(question.onset)
         except Rejected as reason:
-            return replace(question, start=start, stop=stop, withheld=str(reason))
+            return replace(question, start=start, stop=stop, withheld=str(reason)), state
         batch = self.decoder.prepare(epoch[None], shown=[question.shown])
-        proba, details = self.decoder.explain_batch(batch)
+        proba, details, state = self.decoder.follow(batch, state)
         scores = dict(zip(map(str, self.decoder.classes_), proba[0].tolist(), strict=True))
-        return replace(
+        decision = replace(
             question,
             label=max(scores, key=scores.__getitem__),
             scores=scores,
@@ -67,6 +73,7 @@ class Model:
             start=start,
             stop=stop,
         )
+        return decision, state
 
 
 def epochs_for(

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from workbench.core.epochs import Layout
-from workbench.core.errors import unknown_choice
+from workbench.core.errors import WorkbenchError, unknown_choice
 from workbench.decoders import catalogue
 from workbench.decoders.spec import DecoderSpec
 
@@ -28,7 +28,23 @@ def decoder_spec(name: str) -> DecoderSpec:
     return DECODERS[name]
 
 
+def check_task(name: str, task: str) -> None:
+    """Refuse a decoder that is made for another task."""
+    if task not in (tasks := decoder_spec(name).tasks):
+        raise WorkbenchError(
+            f"'{name}' is a decoder for {' or '.join(tasks)}, not {task}. "
+            "`bci-workbench decoders` lists the choices."
+        )
+
+
 def make_decoder(name: str, layout: Layout | None = None, **params: Any) -> "Decoder":
-    """An unfitted scikit-learn estimator for epochs of this layout."""
+    """An unfitted scikit-learn estimator for epochs of this layout.
+
+    Every decoder takes ``cleaning``: some of the steps 'noisy', 'channels' and 'ica'.
+    """
     spec = decoder_spec(name)
+    if cleaning := params.pop("cleaning", None):
+        from workbench.decoders.cleaned import Cleaned
+
+        return Cleaned(layout, name, params, cleaning)
     return spec.load()(layout=layout, **{**spec.params, **params})

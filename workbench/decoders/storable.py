@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Any, TypeVar
 
 import numpy as np
@@ -81,6 +82,7 @@ def rebuild(structure: str, arrays: Mapping[str, NDArray[Any]]) -> Any:
 
 
 def _find(name: str) -> Any:
+    import_module("workbench.decoders.cleaned")  # it has no name in the catalogue
     for spec in DECODERS.values():
         if name in _TYPES:
             break

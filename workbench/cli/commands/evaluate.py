@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from workbench.analysis.validation import Validation
-from workbench.cli import options
+from workbench.cli import cleaning, options
 from workbench.cli.output import Output, table
 from workbench.core.events import in_blocks
 from workbench.decoders.model import epochs_for
@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_decoders(parser)
     options.add_decoding(parser)
     options.add_blocks(parser)
+    cleaning.add_steps(parser)
 
 
 def run(args: argparse.Namespace) -> Output:
@@ -27,7 +28,7 @@ def run(args: argparse.Namespace) -> Output:
     for spec in specs:
         task = args.task if len(spec.tasks) > 1 else None
         epochs = epochs_for(spec.name, sessions, task, args.window, in_blocks(args.blocks))
-        validation = Validation(spec.name, epochs, seed=args.seed)
+        validation = Validation(spec.name, epochs, {"cleaning": args.clean}, args.seed)
         score = validation.cross_validate(args.folds)
         results.append({"decoder": spec.name, "task": epochs.task, **score.summary()})
         sentences.append(score_sentence(spec.name, score))

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from workbench.cli import options
+from workbench.cli import cleaning, options
 from workbench.cli.output import Output
 from workbench.core.events import in_blocks
 from workbench.core.paths import check_output, refuse_as_output
@@ -18,6 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_output(parser, "the model to write")
     options.add_decoding(parser)
     options.add_blocks(parser)
+    cleaning.add_steps(parser)
+    cleaning.add_choices(parser)
 
 
 def run(args: argparse.Namespace) -> Output:
@@ -25,7 +27,9 @@ def run(args: argparse.Namespace) -> Output:
     check_output(args.out, args.overwrite)
     sessions = options.read_files(args, args.files)
     epochs = epochs_for(args.decoder, sessions, args.task, args.window, in_blocks(args.blocks))
-    model = train_model(epochs, args.decoder, args.seed)
+    wanted = args.clean or args.interpolate or args.remove
+    confirmed = cleaning.chosen_cleaning(args, epochs)[1] if wanted else None
+    model = train_model(epochs, args.decoder, args.seed, cleaning=confirmed)
     save_model(model, args.out, args.overwrite)
     start_s, stop_s = model.layout.window_s or (0, 0)
     data = {

@@ -1,0 +1,75 @@
+"""Any decoder behind a cleaning step."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from workbench.core.arrays import FloatArray, IntArray
+from workbench.core.epochs import Layout
+from workbench.core.errors import WorkbenchError, listed
+from workbench.decoders.base import Batch, Decoder, Followed
+from workbench.decoders.registry import make_decoder
+from workbench.decoders.storable import storable
+from workbench.dsp.cleaning import STEPS, Cleaning, survey
+
+storable(Cleaning)
+
+
+class Cleaned(Decoder):
+    """The decoder called ``name``, on cleaned epochs.
+
+    ``cleaning`` is either the steps to fit on the training epochs, so that no fold sees its test
+    data, or a ``Cleaning`` that the user has confirmed. Noisy epochs are left out of training.
+    In use they are decoded all the same, and marked in the decision.
+    """
+
+    def __init__(
+        self,
+        layout: Layout | None = None,
+        name: str = "wm",
+        params: Mapping[str, Any] | None = None,
+        cleaning: Cleaning | tuple[str, ...] = STEPS,
+    ) -> None:
+        self.layout = layout
+        self.name = name
+        self.params = params
+        self.cleaning = cleaning
+
+    def _learn(self, batch: Batch, codes: IntArray) -> None:
+        cleaning = self.cleaning
+        if not isinstance(cleaning, Cleaning):
+            cleaning = survey(batch.features, self.axes, cleaning).cleaning()
+        elif cleaning.channels != self.axes.channels:
+            raise WorkbenchError(
+                f"The cleaning was fitted on {listed(cleaning.channels)}, but these epochs have "
+                f"{listed(self.axes.channels)}. Fit it again on them."
+            )
+        quiet = np.flatnonzero(~cleaning.noisy(batch.features, self.axes))
+        self.cleaning_, self.n_noisy_ = cleaning, len(batch) - len(quiet)
+        self.decoder_ = make_decoder(self.name, self.layout, **(self.params or {}))
+        self.decoder_.fit_batch(self._cleaned(batch.take(quiet)), self.classes_[codes[quiet]])
+        if lost := set(self.classes_) - set(self.decoder_.classes_):
+            raise WorkbenchError(f"Every epoch of {listed(lost)} is noisy. Record them again.")
+
+    def _cleaned(self, batch: Batch) -> Batch:
+        return self.decoder_.prepare(
+            self.cleaning_.apply(batch.features), batch.groups, batch.shown
+        )
+
+    def follow(self, batch: Batch, state: Any = None) -> Followed:
+        proba, details, state = self.decoder_.follow(self._cleaned(batch), state)
+        if self.cleaning_.limit_uv is not None:
+            details["noisy"] = self.cleaning_.noisy(batch.features, self.axes).astype(float)
+        return proba, details, state
+
+    def _proba(self, batch: Batch) -> FloatArray:
+        return self.decoder_.proba_batch(self._cleaned(batch))
+
+    def notes(self) -> list[str]:
+        left_out = [f"Left {self.n_noisy_} noisy epochs out of training."] * bool(self.n_noisy_)
+        done = [*left_out, *self.cleaning_.notes()] or ["Cleaning found nothing to mend."]
+        return [*done, *self.decoder_.notes()]
+
+    def patterns(self) -> dict[str, FloatArray]:
+        return self.decoder_.patterns()
