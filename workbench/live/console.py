@@ -32,6 +32,7 @@ from workbench.sources.lsl import clock
 from workbench.sources.spec import Source
 from workbench.store.models import PackedModel
 from workbench.store.session import SessionInfo, read_part, require_same_shape
+from workbench.store.timing import known_delay_s
 from workbench.store.writer import check_session_output
 
 T = TypeVar("T")
@@ -149,6 +150,8 @@ class Console:
         check_decoders(plan.protocol)
         if screen:
             check_flicker(plan)
+            delay_s = known_delay_s(str(self.source), getattr(screen, "monitor", ""))
+            plan = replace(plan, screen_delay_s=delay_s)
         check_channels(plan, self.channels, self.source.target or "simulated")
         info = session_info(plan, str(self.source))
         if plan.previous:

@@ -97,6 +97,7 @@ def session_info(plan: RunPlan, source: str) -> SessionInfo:
         seed=plan.seed,
         order=plan.order,
         source=source,
+        screen_delay_s=plan.screen_delay_s,
     )
 
 

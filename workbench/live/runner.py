@@ -37,6 +37,7 @@ class RunPlan:
     from an earlier session, by role; if they fill every role, calibration is skipped.
     ``previous`` is the interrupted session that this one resumes. No screen flickers unless
     ``flicker_cleared`` says that the operator has ruled out photosensitivity.
+    ``screen_delay_s`` is the set-up's measured delay, which is added to the stamp of what is shown.
     """
 
     protocol: Protocol
@@ -48,6 +49,7 @@ class RunPlan:
     models: Mapping[str, PackedModel] = field(default_factory=dict)
     previous: Path | None = None
     flicker_cleared: bool = False
+    screen_delay_s: float | None = None
 
 
 class Rig(typing.Protocol):
@@ -192,7 +194,8 @@ class Runner:
     def _show(self, show: Show) -> Decision | None:
         shown_s = self._rig.show(show.scene)
         if show.event:
-            event = self._record(replace(show.event, duration_s=show.duration_s), shown_s)
+            seen_s = shown_s + (self._plan.screen_delay_s or 0.0)
+            event = self._record(replace(show.event, duration_s=show.duration_s), seen_s)
             match show.needs:
                 case Decide(role):
                     task = next(p.task for p in self._protocol.models() if p.role == role)

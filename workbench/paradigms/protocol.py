@@ -34,6 +34,9 @@ class Simulation(Settings):
     rate_hz: float = Field(250.0, ge=100, le=20_000, description="Sampling rate")
     bipolar: bool = Field(False, description="Bipolar derivations")
     drift: float = Field(1.0, ge=0, le=5, description="Drift after calibration; 0 turns it off")
+    screen_delay_s: float | None = Field(
+        None, ge=0, le=0.2, description="How late the screen is; giving it adds a photodiode"
+    )
 
 
 class Protocol(Settings, ABC):

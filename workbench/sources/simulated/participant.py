@@ -1,5 +1,7 @@
 """The simulated participant's EEG."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.signal import butter, sosfilt, sosfreqz, zpk2sos
 
@@ -10,6 +12,7 @@ from workbench.core.montage import cap
 from workbench.paradigms.protocol import Simulation
 from workbench.sources.simulated.head import SOURCES, Head
 from workbench.sources.simulated.people import draw_individual
+from workbench.sources.simulated.photodiode import Photodiode
 from workbench.sources.simulated.responses import Response, bump, respond
 
 _NAMES = list(SOURCES)
@@ -61,6 +64,10 @@ class Participant:
         self.rate_hz = rate_hz = simulation.rate_hz
         self.traits = draw_individual(person, who)
         self.n_samples = 0
+        self._screen_delay_s = simulation.screen_delay_s or 0.0
+        self._photodiode = None if simulation.screen_delay_s is None else Photodiode(rate_hz, seed)
+        if self._photodiode:
+            self.channels += (Channel("Photodiode", "misc"),)
 
         head = Head(names, simulation.bipolar, who)
         self._gains = head.gains()
@@ -86,6 +93,9 @@ class Participant:
         self._next_blink_s = 1.5
 
     def perceive(self, event: Event) -> None:
+        event = replace(event, time_s=event.time_s + self._screen_delay_s)
+        if self._photodiode:
+            self._photodiode.perceive(event)
         if event.phase == "online":
             self._online_since_s = min(self._online_since_s, event.time_s)
         self._responses += respond(event, self.traits, self._reacting)
@@ -111,6 +121,8 @@ class Participant:
             _SENSOR_UV * np.sqrt(self.rate_hz / 250) * self._sensors.standard_normal(scalp.shape)
         )
         scalp += np.sin(2 * np.pi * _MAINS_HZ * times_s)[:, None] * self._mains_uv
+        if self._photodiode:
+            scalp = np.column_stack([scalp, self._photodiode.light(times_s)])
         return scalp.astype(np.float32)
 
     def _reactions(self, times_s: FloatArray) -> tuple[FloatArray, FloatArray]:
