@@ -34,11 +34,15 @@ class Table:
 
 @dataclass(frozen=True)
 class Series:
-    """Values with a name for the legend. ``errors`` reach that far to each side."""
+    """Values with a name for the legend. ``errors`` reach that far to each side.
+
+    ``limits`` are for bars that each have a chance limit of their own.
+    """
 
     name: str
     values: Numbers
     errors: Numbers = ()
+    limits: Numbers = ()
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,18 @@ class ScalpMaps:
     caption: str = ""
 
 
-Chart = Bars | Lines | Matrix | ScalpMaps
+@dataclass(frozen=True)
+class Points:
+    """Named clouds of (n_points, 2). They come in pairs of one colour: hollow, then filled."""
+
+    title: str
+    x_label: str
+    y_label: str
+    clouds: Mapping[str, FloatArray]
+    caption: str = ""
+
+
+Chart = Bars | Lines | Matrix | ScalpMaps | Points
 Item = Chart | Table | str
 
 
@@ -122,6 +137,17 @@ class Document:
     notes: Sequence[str] = ()
 
 
+def colour_range(chart: Matrix | ScalpMaps) -> tuple[float, float]:
+    """The ends of a colour scale. Unless they are given, one that spans zero is even about it."""
+    if isinstance(chart, Matrix) and chart.limits:
+        return chart.limits
+    known = chart.values[np.isfinite(chart.values)]
+    low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 1.0)
+    if low < 0 < high or isinstance(chart, ScalpMaps):
+        return -(reach := max(-low, high) or 1.0), reach
+    return (low, high) if low < high else (low, high + 1)
+
+
 def chart_table(chart: Chart) -> Table:
     """The numbers behind a figure."""
     if isinstance(chart, ScalpMaps):
@@ -130,10 +156,14 @@ def chart_table(chart: Chart) -> Table:
     if isinstance(chart, Matrix):
         rows = [[name, *row] for name, row in zip(chart.rows, chart.values.tolist(), strict=True)]
         return Table(chart.title, [chart.y_label, *chart.columns], rows)
+    if isinstance(chart, Points):
+        points = [[name, *point] for name, own in chart.clouds.items() for point in own.tolist()]
+        return Table(chart.title, ["", chart.x_label, chart.y_label], points)
     places: Any = chart.groups if isinstance(chart, Bars) else chart.ticks or chart.x
     columns: list[tuple[str, Any]] = [("" if isinstance(chart, Bars) else chart.x_label, places)]
     for series in chart.series:
         columns += [(series.name, series.values), (f"{series.name} error", series.errors)]
+        columns.append((f"{series.name} chance limit", series.limits))
     columns = [(name, v) for name, v in [*columns, ("chance limit", chart.chance)] if len(v)]
     cells = zip(*(values for _, values in columns), strict=True)
     return Table(chart.title, [name for name, _ in columns], list(cells))

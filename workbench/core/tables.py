@@ -135,9 +135,13 @@ def as_text(cell: object) -> object:
     return f"'{cell}" if risky and not is_number(str(cell)) else cell
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     """UTF-8 with the mark that spreadsheets need. Missing numbers are left empty."""
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        for row in (header, *rows):
-            writer.writerow(["" if c != c else as_text(c) for c in row])
+    csv.writer(text := io.StringIO()).writerows(
+        ["" if cell != cell else as_text(cell) for cell in row] for row in (header, *rows)
+    )
+    return text.getvalue().encode("utf-8-sig", "replace")
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    path.write_bytes(csv_bytes(header, rows))

@@ -34,9 +34,9 @@ from workbench.gui.widgets.basics import (
     row,
 )
 from workbench.gui.widgets.job_bar import JobBar
+from workbench.reports.sentences import DISCLAIMER
 
 TITLE = "Hybrid BCI Workbench"
-DISCLAIMER = "This is research software, not a medical device. Do not use it to diagnose or treat."
 
 
 class MainWindow(QMainWindow):

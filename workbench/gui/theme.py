@@ -6,14 +6,13 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QGuiApplication, QPalette
 from PyQt6.QtWidgets import QApplication
 
+from workbench.reports import inks
+
 GAP = 8
 MARGIN = 16
 THEMES = ("system", "light", "dark")
 
-# Okabe and Ito's colours, which stay apart for colour-blind eyes, on light and on dark.
-SERIES = ("#2b8ccd", "#e07b00", "#009e73", "#cc79a7", "#7f8791", "#b8a500", "#56b4e9", "#d55e00")
-NEUTRAL = SERIES[4]
-DIVERGING = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
+SERIES, NEUTRAL, DIVERGING = inks.SERIES, inks.NEUTRAL, inks.DIVERGING
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from workbench.analysis.validation import Score
 
 SIMULATED = "Simulated participant: this shows that the software works, not that the method does."
+DISCLAIMER = "This is research software, not a medical device. Do not use it to diagnose or treat."
 OPTIMISTIC = "Folds by step split trials, whose steps resemble each other: this is optimistic."
 
 

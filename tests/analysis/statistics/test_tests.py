@@ -58,3 +58,11 @@ def test_tables_with_nothing_to_test_claim_no_difference(values):
     assert "not reliably" in result.sentence()
     assert not any(pair.newman_keuls_p < 1 or pair.tests.t_p < 1 for pair in result.pairs)
     assert not (result.anova and result.anova.p < 1)
+
+
+def test_two_participants_give_the_same_anova_as_statsmodels():
+    values = np.random.default_rng(0).normal(size=(2, 2, 3))
+    frame = pd.DataFrame(np.indices(values.shape).reshape(3, -1).T, columns=["who", "a", "b"])
+    expected = AnovaRM(frame.assign(y=values.ravel()), "y", "who", ["a", "b"]).fit().anova_table
+    found = [(each.F, each.df1, each.df2, each.p) for each in two_way(values)]
+    np.testing.assert_allclose(found, expected.to_numpy())

@@ -49,6 +49,10 @@ def _effects(values: ArrayLike, names: tuple[str, ...]) -> list[Anova]:
     import pingouin
 
     array = _complete(values)
+    n = len(array)
+    # With two participants and three levels, Pingouin divides by zero. Counting each participant
+    # twice leaves epsilon and the effect size as they are, and triples F and its error's freedom.
+    array, tripled = (np.concatenate([array, array]), 3) if n == 2 else (array, 1)
     factors = ["first", "second"][: array.ndim - 1]
     places = np.indices(array.shape).reshape(array.ndim, -1)
     frame = pd.DataFrame(dict(zip(["who", *factors], places, strict=True)))
@@ -59,13 +63,14 @@ def _effects(values: ArrayLike, names: tuple[str, ...]) -> list[Anova]:
         table = pingouin.rm_anova(frame, "value", factors, "who", correction=False, effsize="np2")
     effects = []
     for name, row in zip(names, table.to_dict("records"), strict=True):
-        df1, df2, ratio = int(row["ddof1"]), int(row["ddof2"]), float(row.get("F", np.nan))
+        df1, df2 = int(row["ddof1"]), int(row["ddof2"]) // tripled
+        ratio = float(row.get("F", np.nan)) / tripled
         if not np.ptp(array.reshape(len(array), -1), axis=1).any():  # only rounding would be tested
             ratio = np.nan
         epsilon = float(row.get("eps", np.nan))
         p, p_gg = (float(stats.f.sf(ratio, e * df1, e * df2)) for e in (1, epsilon))
         size = float(row.get("np2", np.nan))
-        effects.append(Anova(name, len(array), df1, df2, ratio, p, epsilon, p_gg, size))
+        effects.append(Anova(name, n, df1, df2, ratio, p, epsilon, p_gg, size))
     return effects
 
 

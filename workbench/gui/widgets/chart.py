@@ -111,6 +111,11 @@ class Chart(QFrame):
             self._legend.addItem(sample, html.escape(name))
             self._legend.show()
 
+    def add(self, item: Any, name: str = "") -> None:
+        """Any pyqtgraph item, with its name in the legend."""
+        self.plot.addItem(item)
+        self._name(item, name)
+
     def line(
         self,
         name: str,
@@ -234,17 +239,18 @@ class Chart(QFrame):
         values: ArrayLike,
         unit: str,
         digits: int = 0,
+        levels: tuple[float, float] | None = None,
     ) -> None:
         """A table of numbers as shaded cells, such as a confusion matrix."""
         grid = np.asarray(values, float)
-        top = max(float(np.nanmax(grid)), 1e-9)
-        self.image(range(len(names)), range(len(rows)), grid, (0, top), unit, DIVERGING[2::-1])
+        low, top = levels or (0, max(float(np.nanmax(grid)), 1e-9))
+        self.image(range(len(names)), range(len(rows)), grid, (low, top), unit, DIVERGING[2::-1])
         self.plot.invertY()
         self.set_ticks("bottom", names)
         self.set_ticks("left", rows)
         for (y, x), value in np.ndenumerate(grid):
             if np.isfinite(value):
-                ink = "white" if value > 0.7 * top else "black"
+                ink = "white" if value > 0.3 * low + 0.7 * top else "black"
                 text = pg.TextItem(f"{value:.{digits}f}", ink, anchor=(0.5, 0.5))
                 text.setPos(x, y)
                 self.plot.addItem(text)

@@ -58,6 +58,10 @@ class JobBar(QWidget):
             self._process = None
         self._set_state(False, "Cancelled." if self.busy else "")
 
+    def say(self, text: str) -> None:
+        """Show how a job ended."""
+        self._set_state(False, text)
+
     def fail(self, text: str) -> None:
         self._set_state(False, text, "danger")
 

@@ -1,11 +1,12 @@
 """The start page: three ways in, and any session that was cut short."""
 
-from workbench.gui.main_window import DISCLAIMER, TITLE
+from workbench.gui.main_window import TITLE
 from workbench.gui.panel import Panel
 from workbench.gui.state import AppState
 from workbench.gui.theme import MARGIN
 from workbench.gui.widgets.basics import button, card, column, label, minutes, row
 from workbench.gui.widgets.table import Table
+from workbench.reports.sentences import DISCLAIMER
 
 _RECENT = 8
 

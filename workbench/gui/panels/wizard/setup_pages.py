@@ -5,7 +5,6 @@ from dataclasses import replace
 from PyQt6.QtWidgets import QListWidget, QWidget
 
 from workbench.decoders.registry import DECODERS
-from workbench.gui.main_window import DISCLAIMER
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import (
     Choice,
@@ -22,6 +21,7 @@ from workbench.gui.widgets.monitor import MonitorPicker
 from workbench.gui.widgets.source_picker import SourcePicker
 from workbench.paradigms.protocol import Protocol
 from workbench.paradigms.registry import all_protocols
+from workbench.reports.sentences import DISCLAIMER
 from workbench.store.library import Entry
 
 RECOMMENDED = "auto"

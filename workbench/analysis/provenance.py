@@ -1,0 +1,115 @@
+"""A methods paragraph, made from what the files and the settings really say."""
+
+import platform
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from importlib import metadata
+from typing import Any
+
+from workbench.analysis.cohort.study import Options
+from workbench.analysis.findings import Item, Section, Table
+from workbench.analysis.metrics import samples_lost
+from workbench.core.errors import listed
+from workbench.core.events import valid_events
+from workbench.store.hdf5 import library_versions
+from workbench.store.session import Session
+
+Facts = dict[str, Any]
+
+
+def facts(session: Session) -> Facts:
+    protocol = session.protocol
+    ends = [event for event in valid_events(session.events) if event.kind == "trial_end"]
+    return {
+        "file": session.name,
+        "date": "" if session.info.source.startswith("import:") else session.info.created[:10],
+        "protocol": protocol.name if protocol else "",
+        "trials": dict(Counter(event.phase for event in ends if event.phase != "practice")),
+        "n_channels": sum(channel.usable for channel in session.channels),
+        "bad": [channel.name for channel in session.channels if channel.bad],
+        "rate_hz": session.rate_hz,
+        "minutes": session.duration_s / 60,
+        "seed": session.info.seed if protocol else None,
+        "screen_delay_s": session.info.screen_delay_s,
+        "samples_lost": samples_lost(session.events),
+        "complete": session.complete,
+        "simulated": session.simulated,
+        "version": session.versions.get("workbench"),
+    }
+
+
+def _span(values: Iterable[float]) -> str:
+    low, high = min(values := list(values)), max(values)
+    return f"{low:g}" if low == high else f"{low:g} to {high:g}"
+
+
+def _recording_paragraph(files: Sequence[Facts]) -> str:
+    how = "simulated" if all(each["simulated"] for each in files) else "recorded"
+    words = [
+        f"EEG was {how} on {_span(each['n_channels'] for each in files)} channels at "
+        f"{_span(each['rate_hz'] for each in files)} Hz."
+    ]
+    for name in dict.fromkeys(each["protocol"] for each in files if each["protocol"]):
+        trials = [each["trials"] for each in files if each["protocol"] == name]
+        phases = dict.fromkeys(phase for each in trials for phase in each)
+        counts = [f"{_span(each.get(p, 0) for each in trials)} {p}" for p in phases] or ["no"]
+        words.append(f"The protocol {name} had {' and '.join(counts)} trials a session.")
+    if bad := sorted({name for each in files for name in each["bad"]}):
+        words.append(f"Channels marked bad were left out ({listed(bad)}).")
+    if lost := sum(each["samples_lost"] for each in files):
+        words.append(f"{lost} samples were lost; no epoch spans a gap.")
+    if cut := [each["file"] for each in files if not each["complete"]]:
+        words.append(f"These recordings were cut short: {listed(cut)}.")
+    if delays := [each["screen_delay_s"] for each in files if each["protocol"]]:
+        if known := [round(1000 * delay_s) for delay_s in delays if delay_s is not None]:
+            words.append(f"Events were corrected by a measured screen delay of {_span(known)} ms.")
+        if len(known) < len(delays):
+            where = f" for {len(delays) - len(known)} of the sessions" if known else ""
+            words.append(f"The screen's delay was not measured beforehand{where}.")
+    return " ".join(words)
+
+
+def _settings_paragraph(options: Options) -> str:
+    words = []
+    if options.events:
+        pairs = ", ".join(f"{code} as {label}" for code, label in options.events.items())
+        words.append(f"Event codes were labelled: {pairs}.")
+    if options.window_s:
+        words.append("Epochs ran from {:g} to {:g} s after each event.".format(*options.window_s))
+    if options.folds == "step":
+        words.append("Folds split trials, whose steps resemble each other, which is optimistic.")
+    words.append(f"Subsamples and folds were drawn from the seed {options.seed}.")
+    return " ".join(words)
+
+
+def versions() -> dict[str, str]:
+    found = {"Python": platform.python_version(), **library_versions()}
+    for name in ("statsmodels", "pingouin"):
+        found[name] = next((each.version for each in metadata.distributions(name=name)), "unknown")
+    return found
+
+
+def methods_section(
+    people: Mapping[str, Sequence[Facts]], options: Options, more: Sequence[Item] = ()
+) -> Section:
+    """``more`` describes the analysis itself."""
+    files = [each for own in people.values() for each in own]
+    keys = ("file", "date", "protocol", "n_channels", "rate_hz", "minutes", "seed", "version")
+    header = ("File", "Date", "Protocol", "Channels", "Hz", "Minutes", "Seed", "Written by")
+    rows = [
+        [name, *(f"{each[key]:g}" if key == "rate_hz" else each[key] for key in keys)]
+        for name, own in people.items()
+        for each in own
+    ]
+    used = ", ".join(f"{name} {version}" for name, version in versions().items())
+    return Section(
+        "Methods",
+        _recording_paragraph(files),
+        [
+            *more,
+            _settings_paragraph(options),
+            f"The analysis ran on {used}.",
+            Table("Recordings", ["Participant", *header], rows),
+        ],
+        {"versions": versions(), "seed": options.seed},
+    )
