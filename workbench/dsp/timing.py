@@ -41,10 +41,16 @@ def find_jumps(times_s: FloatArray, rate_hz: float) -> list[tuple[int, float]]:
 def search(recording: Recording, time_s: float) -> int:
     """The first sample stamped at or after ``time_s``.
 
-    It searches back from the newest, so that on a live stream it reads only recent samples.
+    It looks where the nominal rate puts it, since each read of a file is slow. Failing that it
+    searches back from the newest, so that on a live stream it reads only recent samples.
     """
     n_samples = recording.n_samples
     back = max(round(recording.rate_hz), 1)
+    if n_samples and 0 < (ago := (recording.time_at(-1) - time_s) * recording.rate_hz) < n_samples:
+        start = max(n_samples - 1 - round(ago) - back // 2, 0)
+        reached = recording.samples.times(start, min(start + back, n_samples)) >= time_s
+        if reached[-1] and not reached[0]:
+            return start + int(reached.argmax())
     while back < n_samples and recording.time_at(n_samples - back) >= time_s:
         back *= 2
     return bisect_left(range(n_samples), time_s, max(n_samples - back, 0), key=recording.time_at)
