@@ -94,6 +94,8 @@ def misplaced_peaks(epochs: FloatArray, labels: LabelArray, sampled_hz: float) -
         expected = np.abs(bins_hz[:, None] - rate_hz * np.arange(1, 4)).min(axis=1) <= near_hz
         peak = int(np.where(clear, excess, -np.inf).argmax())
         if clear[peak] and excess[expected].max() < 0.6 * excess[peak]:
+            if len(halves := np.flatnonzero(clear & (abs(2 * bins_hz - bins_hz[peak]) < 0.3))):
+                peak = int(halves[excess[halves].argmax()])  # it was the second harmonic
             peak_hz = round(2 * float(bins_hz[peak])) / 2
             doubled = [r for r in rates_hz.values() if abs(2 * r - peak_hz) <= near_hz]
             where = f"{peak_hz:g} Hz" + (f" (twice {doubled[0]:g} Hz)" if doubled else "")

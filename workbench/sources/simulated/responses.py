@@ -13,6 +13,7 @@ _OPPOSITE = {"left": "right", "right": "left"}
 _ERD_LAG_S = 0.15
 _RISE_S = 0.35
 _DIVIDED = 0.85  # watching flicker weakens imagery, but not the other way round (Brunner 2010)
+_HARMONICS = {1: 1.4, 2: 0.77, 3: 0.42}  # so that `typical` is near that paper's mean accuracy
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,9 @@ def _feedback(event: Event, traits: Traits, generator: np.random.Generator) -> I
 
 def _flicker(event: Event, rate_hz: float, size_uv: float) -> Iterator[Response]:
     def shape(t: FloatArray) -> FloatArray:
-        harmonics = sum(0.55**k * np.sin(2 * np.pi * (k + 1) * rate_hz * t) for k in range(3))
+        harmonics = sum(
+            size * np.sin(2 * np.pi * k * rate_hz * t) for k, size in _HARMONICS.items()
+        )
         return np.asarray(size_uv * plateau(t, event.duration_s) * harmonics)
 
     for source in ("left visual", "right visual"):
