@@ -1,5 +1,6 @@
 """What the ERP and ERD viewers share: averaging in the background as events come in."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any
 
@@ -35,14 +36,15 @@ class AveragingPanel(ViewPanel):
         timer.timeout.connect(self._check)
         timer.start(_CHECK_MS)
 
+    @abstractmethod
     def builder_for(self, view: Recording) -> Callable[[], Any]:
         """A function that makes the builder with the present settings. It runs in a thread."""
-        raise TypeError(f"{type(self).__name__} must define builder_for")
 
+    @abstractmethod
     def work(self, events: list[Event], growing: bool) -> Callable[[Any], Any]:
         """A function from the builder to the result. It runs in a thread."""
-        raise TypeError(f"{type(self).__name__} must define work")
 
+    @abstractmethod
     def draw(self) -> None:
         """Show ``result``, which may be None."""
 

@@ -21,6 +21,7 @@ from workbench.live import messages as m
 from workbench.live.console import Console
 from workbench.live.realtime import ScreenMaker
 from workbench.live.runner import RunPlan
+from workbench.paradigms.scene import Scene
 from workbench.sources.spec import Source
 from workbench.store.library import Entry, new_session_path, scan
 from workbench.store.preferences import load_preferences
@@ -52,6 +53,7 @@ class AppState(QObject):
         self.progress: m.Progress | None = None
         self.trained: m.Trained | None = None
         self.plan: RunPlan | None = None
+        self.scene = Scene()
         self.blind = False
         self.starting = False
         self.live_events: list[Event] = []
@@ -312,6 +314,9 @@ class AppState(QObject):
                 self.trained = message
             case Event():
                 self.live_events.append(message)
+                return
+            case Scene():
+                self.scene = message
                 return
             case Decision():
                 self.decisions.append(message)

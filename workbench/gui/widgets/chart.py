@@ -53,6 +53,7 @@ class Chart(QFrame):
         self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plot = self.view.getPlotItem()
         self.plot.hideButtons()
+        self.plot.layout.setContentsMargins(1, 8, 6, 1)  # room for the outermost ticks' numbers
         self.plot.setMouseEnabled(False, False)
         self.columns: dict[str, Sequence[Any]] = {}
         self._axis_labels = {"bottom": x_label, "left": y_label}

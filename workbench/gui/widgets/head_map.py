@@ -11,10 +11,7 @@ from workbench.core.montage import flat_position, standard_name
 from workbench.gui.signals import Signal
 from workbench.gui.theme import colours
 
-KEY = (
-    "Green ring: good.  Amber ring: blinks.  Filled square: needs mending.  Crossed "
-    "out: marked bad."
-)
+KEY = "Ring: good.  Dotted: blinks.  Filled square: mend it.  Crossed out: marked bad."
 
 
 class HeadMap(QWidget):
@@ -74,9 +71,9 @@ class HeadMap(QWidget):
                     status
                 )
                 chosen = name == self._selected
-                painter.setPen(
-                    QPen(QColor(c.accent if chosen else ring or c.danger), 4 if chosen else 2)
-                )
+                pen = QPen(QColor(c.accent if chosen else ring or c.danger), 4 if chosen else 2)
+                pen.setStyle(Qt.PenStyle.DotLine if status == "blinks" else Qt.PenStyle.SolidLine)
+                painter.setPen(pen)
                 painter.setBrush(QColor(c.surface if ring else c.danger))
                 corner = radius if ring else 3
                 painter.drawRoundedRect(box, corner, corner)

@@ -62,6 +62,7 @@ class ScoreChart(Chart):
             else "They appear once decoding starts."
         )
         self.plot.setYRange(0, 1)
+        self.plot.setXRange(max(len(scored) - _SCORES_SHOWN, 0), max(len(scored), 20) + 1, 0)
         if recent := scored[-_SCORES_SHOWN:]:
             numbers = range(len(scored) - len(recent) + 1, len(scored) + 1)
             scores = [d.scores[d.truth] for d in recent]
@@ -96,7 +97,7 @@ class RunView(QWidget):
         self.reply.returnPressed.connect(self._answer)
         self.answer_button = button("Go on", self._answer, primary=True)
         self._asking = holder(
-            row((self.question, 2), self.rating, (self.reply, 1), self.answer_button)
+            row(self.rating, (self.reply, 1), self.answer_button, (self.question, 2))
         )
         self._asking.setMinimumHeight(2 * self.fontMetrics().height() + 6)
         keep_space = self._asking.sizePolicy()
@@ -122,6 +123,8 @@ class RunView(QWidget):
                 ),
             )
         )
+        self.mirror.set_scene(state.scene)
+        self.scores.show_scores(state.decisions)
         state.message.connect(self._take)
         state.live_changed.connect(self._show)
         state.quality_changed.connect(self._show)

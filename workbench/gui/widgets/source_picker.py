@@ -36,7 +36,7 @@ class SourcePicker(QWidget):
         self.kind = Choice(_KINDS, changed=self._show_kind)
         self.person = Choice(list(PEOPLE))
         self.seed = QSpinBox()
-        self.seed.setRange(0, 9999)
+        self.seed.setRange(0, 999_999)
         self.file = line_edit("A session, or another tool's recording")
         self.speed = Choice(_SPEEDS)
         self.found = label("", "muted")
@@ -58,6 +58,16 @@ class SourcePicker(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         state.live_changed.connect(self._list)
         self._show_kind()
+
+    def show_source(self, source: Source | None) -> None:
+        """Hold the choice at a source that is in use; with None, free it again."""
+        for control in (self.kind, *self._options.values()):
+            control.setEnabled(source is None)
+        if source:
+            if source.kind != self.kind.value:
+                self.kind.pick(source.kind)
+            self.person.select(source.person)
+            self.seed.setValue(source.seed)
 
     def _show_kind(self) -> None:
         for kind, options in self._options.items():

@@ -55,6 +55,7 @@ class AcquisitionPanel(Panel):
         )
         restyle(self.connect_button, primary=console is None)
         self.connect_button.setEnabled(not state.recording)
+        self.picker.show_source(console.source if console else None)
         self._live.setVisible(state.connected)
         self._empty.setVisible(not state.connected)
         self.facts.setVisible(console is not None)

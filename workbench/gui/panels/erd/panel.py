@@ -96,7 +96,7 @@ class ErdPanel(AveragingPanel):
             ):
                 chart.clear("Waiting for the first whole trial." if erd else "Averaging…", title)
             return
-        self.shown_class.offer(erd.classes)
+        self.shown_class.offer(list(erd.classes))
         shown, picks = self.shown_class.value, [erd.channels.index(name) for name in names]
         counts = "n = " + ", ".join(f"{each.n} {name}" for name, each in erd.classes.items())
         chosen = erd.classes[shown]

@@ -65,10 +65,12 @@ class TraceCanvas(QWidget):
             )
             painter.setPen(QPen(QColor(SERIES[1]), 1))
             painter.drawLine(x, area.top(), x, area.bottom())
-            if x >= free_from:
+            name = event.name[:24]
+            end = x + self.fontMetrics().horizontalAdvance(name)
+            if x >= free_from and end <= self.width():
                 painter.setPen(QColor(colours().caution))
-                painter.drawText(x, area.top() - 4, event.name[:24])
-                free_from = x + self.fontMetrics().horizontalAdvance(event.name[:24]) + 6
+                painter.drawText(x, area.top() - 4, name)
+                free_from = end + 6
 
     def _paint_time_axis(self, painter: QPainter, area: QRect, span_s: float) -> None:
         line, centred = self.fontMetrics().height(), Qt.AlignmentFlag.AlignCenter

@@ -1,0 +1,41 @@
+from workbench.store.models import load_model
+
+
+def test_train_on_real_imagery_then_decode_a_replay_online(user, data, tmp_path):
+    runs = [next((data / "imagery").rglob(f"S007R{run}.edf")) for run in ("04", "08", "12")]
+    trainer = user.go_to("trainer")
+    trainer.add_files(runs[:2])
+    user.type(trainer.codes, "T1=left,T2=right")
+    user.type(trainer.window_s, "0.5,3.5")
+    user.press("Train")
+    user.until(lambda: user.button("Save this model…"))
+    assert trainer.judgement.chosen.score.confusion.sum() > 0
+    trainer.save_as(model := tmp_path / "csp.h5")
+    assert load_model(model).n_epochs == 30
+
+    runner = user.go_to("runner")
+    runner.tabs.setCurrentWidget(view := runner.decoding)
+    view.picker.kind.pick("replay")
+    view.picker.file.setText(str(runs[2]))
+    view.picker.speed.pick(10.0)
+    view.model.setText(str(model))
+    user.type(view.codes, "T1=left,T2=right")
+    user.press("Start decoding")
+    user.until(lambda: user.state.session)
+    decisions = user.state.session.decisions
+    assert len(decisions) == 15
+    assert sum(decision.label == decision.truth for decision in decisions) >= 13
+    user.sees("of 15 decisions were right")
+
+
+def test_training_can_be_cancelled_and_a_mistake_is_explained(user, simulate):
+    trainer = user.go_to("trainer")
+    trainer.add_files([simulate()])
+    user.press("Train")
+    user.press("Cancel")
+    user.sees("Cancelled.")
+    user.type(trainer.blocks, "99")
+    user.press("Train")
+    user.until(lambda: not trainer.job.busy)
+    assert "unexpected" not in trainer.job.status.text()
+    assert trainer.job.status.property("role") == "danger"
