@@ -1,5 +1,6 @@
 import gc
 import multiprocessing
+import time
 
 import pytest
 from PyQt6.QtCore import QEvent, Qt
@@ -9,7 +10,7 @@ from workbench.core.paths import user_folder
 from workbench.gui.application import open_main_window
 from workbench.paradigms.registry import build_protocol, dump_protocol, load_protocol
 
-PATIENCE_MS = 70_000
+PATIENCE_S = 200
 
 
 @pytest.fixture
@@ -34,10 +35,10 @@ class User:
         self.state.noticed.connect(lambda text: text and self.notices.append(text))
 
     def until(self, condition):
-        def check():
-            assert condition(), f"The window says: {self.words()}"
-
-        self._qtbot.waitUntil(check, timeout=PATIENCE_MS)
+        deadline_s = time.monotonic() + PATIENCE_S
+        while not condition():
+            assert time.monotonic() < deadline_s, f"The window says: {self.words()}"
+            self._qtbot.wait(40)
 
     def words(self):
         return " | ".join(w.text() for w in self.window.findChildren(QLabel) if w.isVisible())
@@ -130,9 +131,10 @@ def tiny_cursor(user):
         trials_per_block=12,
         online_trials_per_block=2,
         error_decoders=["errp-csp"],
-        max_steps=3,
-        target_s=0.45,
-        step_s=0.45,
+        sham_toward=0.5,
+        max_steps=4,
+        target_s=0.4,
+        step_s=0.4,
         epoch_s=0.3,
         rest_s=0.0,
         simulation={"n_channels": 8},

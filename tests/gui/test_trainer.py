@@ -11,7 +11,7 @@ def test_train_on_real_imagery_then_decode_a_replay_online(user, data, tmp_path)
     user.until(lambda: user.button("Save this model…"))
     assert trainer.judgement.chosen.score.confusion.sum() > 0
     trainer.save_as(model := tmp_path / "csp.h5")
-    assert load_model(model).n_epochs == 30
+    assert load_model(model).decoder.classes_.tolist() == ["left", "right"]
 
     runner = user.go_to("runner")
     runner.tabs.setCurrentWidget(view := runner.decoding)

@@ -33,6 +33,7 @@ def test_every_panel_fits_a_small_screen_empty_and_full(user, simulate, theme):
     assert not user.notices
 
 
+@pytest.mark.filterwarnings("ignore:The inplace keyword")  # from within MNE
 def test_the_erp_viewer_gives_mnes_averages_and_the_dip_at_cz(user, data):
     panel, differences = user.go_to("erp"), []
     panel.reject.pick(0.0)

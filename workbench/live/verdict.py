@@ -31,5 +31,7 @@ def judge(trained: Trained, poor_electrodes: Sequence[str]) -> Verdict:
         return Verdict("go on", "The calibration worked. Go on.", measured + aside)
     if poor_electrodes:
         return Verdict("mend", f"Mend these electrodes, then calibrate more: {poor}.", measured)
+    if not scored:
+        return Verdict("calibrate more", "Too little to go on. Calibrate more.", measured)
     hint = " Remind the participant to keep still, and to feel the movement rather than picture it."
     return Verdict("calibrate more", "Not reliable yet. Calibrate more.", measured + hint)

@@ -18,7 +18,7 @@ from workbench.reports.sentences import SIMULATED
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", type=Path, nargs="+", metavar="FILE")
-    parser.add_argument("--kinds", nargs=2, default=["correct", "error"], help="labels or codes")
+    parser.add_argument("--compare", nargs=2, default=["correct", "error"], help="labels or codes")
     parser.add_argument("--channels", nargs="+", default=["Cz"], help="averaged together")
     parser.add_argument("--condition", help="only the trials of this condition")
     parser.add_argument("--band", type=options.window, metavar="LOW,HIGH", help="a filter, in Hz")
@@ -37,12 +37,12 @@ def run(args: argparse.Namespace) -> Output:
     if args.condition not in (None, *conditions):
         raise unknown_choice("condition", args.condition, conditions)
     events = [event for event in events if args.condition in (None, event.condition)]
-    require_kinds(args.kinds, events)
+    require_kinds(args.compare, events)
     window_s = args.window or ErpSettings.window_s
     settings = ErpSettings(
         window_s, args.band, args.average_reference, not args.no_baseline, args.reject
     )
-    erp = ErpBuilder(session, settings).build(events, args.kinds)
+    erp = ErpBuilder(session, settings).build(events, args.compare)
     picks = match_channels(args.channels, [Channel(name) for name in erp.channels], session.name)
     waves = []
     for wave in (erp.first, erp.second):

@@ -174,7 +174,7 @@ class ErpPanel(AveragingPanel):
             self.trials.plot.addLine(y=first.n + 0.5, pen="k")
 
     def _show_command(self, names: list[str]) -> None:
-        flags = ["--kinds", self.first.value, self.second.value, "--channels", *names]
+        flags = ["--compare", self.first.value, self.second.value, "--channels", *names]
         flags += [
             "--window={:g},{:g}".format(*self.window_s.value),
             "--reject",
