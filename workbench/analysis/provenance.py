@@ -9,8 +9,10 @@ from typing import Any
 from workbench.analysis.cohort.study import Options
 from workbench.analysis.findings import Item, Section, Table
 from workbench.analysis.metrics import samples_lost
+from workbench.core.epochs import Epochs
 from workbench.core.errors import listed
 from workbench.core.events import valid_events
+from workbench.decoders.registry import decoder_spec, make_decoder
 from workbench.store.hdf5 import library_versions
 from workbench.store.session import Session
 
@@ -89,10 +91,49 @@ def versions() -> dict[str, str]:
     return found
 
 
-def methods_section(
-    people: Mapping[str, Sequence[Facts]], options: Options, more: Sequence[Item] = ()
+def decoder_paragraph(name: str, epochs: Epochs, params: Mapping[str, Any] | None = None) -> str:
+    spec, layout = decoder_spec(name), epochs.layout
+    settings = make_decoder(name, layout, **(params or {})).get_params(deep=False)
+    given = [f"{key} = {v}" for key, v in settings.items() if key != "layout" and v is not None]
+    start_s, stop_s = layout.window_s or (0, 0)
+    return (
+        f"{name} ({spec.summary}) read {epochs.task} epochs from {start_s:g} to {stop_s:g} s, at "
+        f"{layout.rate_hz:g} Hz{f', with {listed(given, 30)}' * bool(given)}. It was trained on "
+        f"{'each of 10 balanced subsamples' if spec.subsample else 'all its training epochs'}."
+    )
+
+
+def validation_paragraph(folds: str) -> str:
+    kept = "that kept each trial whole" if folds == "trial" else "of single epochs"
+    return (
+        f"Accuracies are balanced. Cross-validation used five folds {kept}, with all that is "
+        "learned fitted inside the training fold. A chance limit is the upper end of the adjusted "
+        "Wald 95% interval for guessing."
+    )
+
+
+def transfer_paragraph(folds: str) -> str:
+    return (
+        f"{validation_paragraph(folds)} For transfer, a decoder was trained on calibration alone. "
+        "A drop counted as clear beyond 1.645 binomial standard errors. Its cause is the largest "
+        "of three parts: what a moved threshold regains, what only training on online trials "
+        "regains, and the rest, which is lost signal."
+    )
+
+
+def with_methods(
+    sections: Sequence[Section], people: Mapping[str, Sequence[Facts]], options: Options
+) -> list[Section]:
+    """End with the methods, which take in the paragraphs of any sections of that title."""
+    own = (item for each in sections if each.title == "Methods" for item in each.items)
+    paragraphs = list(dict.fromkeys(item for item in own if isinstance(item, str)))
+    others = [section for section in sections if section.title != "Methods"]
+    return [*others, _methods(people, options, paragraphs)]
+
+
+def _methods(
+    people: Mapping[str, Sequence[Facts]], options: Options, more: Sequence[Item]
 ) -> Section:
-    """``more`` describes the analysis itself."""
     files = [each for own in people.values() for each in own]
     keys = ("file", "date", "protocol", "n_channels", "rate_hz", "minutes", "seed", "version")
     header = ("File", "Date", "Protocol", "Channels", "Hz", "Minutes", "Seed", "Written by")

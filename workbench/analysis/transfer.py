@@ -1,6 +1,6 @@
 """Does a decoder that was calibrated earlier still work later? (Mousavi et al. 2020)"""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from workbench.analysis.validation import Held, Score, Validation
 from workbench.core.epochs import Epochs
 from workbench.core.errors import WorkbenchError
-from workbench.core.events import Event, valid_events
+from workbench.core.events import Event, tasks_in, valid_events
 from workbench.core.progress import tracked
 from workbench.core.recording import Recording, Window
 from workbench.decoders.model import epochs_for
@@ -18,6 +18,16 @@ from workbench.dsp.epoching import choose_task, cut_epochs
 from workbench.store.session import Session
 
 BARS = ("calibration", "online", "transfer")
+BARS_EXPLAINED = (
+    "Calibration and online are cross-validated within each; transfer is trained on the first and "
+    "tested on the second."
+)
+_USUAL_DECODERS = {"imagery": "csp", "error": "errp-wm", "ssvep": "fbcca"}
+
+
+def has_phases(session: Recording) -> bool:
+    """Whether it has trials of both calibration and online use."""
+    return {*BARS[:2]} <= {event.phase for event in valid_events(session.events) if event.trial}
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,25 @@ class Split:
                 "itself. Compare two recordings, with --calibration and --online."
             )
         return cls([session], [session], by_phase=True)
+
+    @classmethod
+    def in_order(cls, recordings: Sequence[Recording], n_calibration: int | None = None) -> "Split":
+        """The first recordings calibrate: by default 60% of them, rounded up, but never all."""
+        n = len(recordings)
+        n_calibration = n_calibration or min(-(-3 * n // 5), n - 1)
+        if not 0 < n_calibration < n:
+            raise WorkbenchError(
+                f"Transfer needs a session with calibration and online blocks, or files to "
+                f"calibrate on and at least one more; here are {n}. Add files, or cross-validate "
+                "with --analysis decoders."
+            )
+        return cls(recordings[:n_calibration], recordings[n_calibration:])
+
+    def description(self) -> str:
+        if self.by_phase:
+            return "A session's calibration blocks were set against its online blocks."
+        n = len(self.calibration)
+        return f"Of {n + len(self.online)} files in order, the first {n} stood for calibration."
 
     def epochs(
         self, decoder: str, task: str | None = None, window_s: Window | None = None
@@ -70,6 +99,8 @@ class Transfer:
     by_condition: dict[str, dict[str, Score | None]]
     held: Held
     notes: tuple[str, ...]
+    earlier: Epochs
+    params: Mapping[str, Any]
 
     def summary(self) -> dict[str, Any]:
         bars: dict[str, Score | None] = {name: getattr(self, name) for name in BARS}
@@ -97,6 +128,13 @@ def session_decoders(session: Session) -> dict[str, dict[str, Any]]:
             decoders.setdefault(part, {})
         decoders.setdefault(plan.decoder, dict(plan.params))
     return decoders
+
+
+def usual_decoders(sessions: Sequence[Session], task: str | None = None) -> list[str]:
+    """Those that the first session's protocol trains; else a standard one for each task."""
+    own = [n for n in session_decoders(sessions[0]) if task in (None, *decoder_spec(n).tasks)]
+    tasks = [task] if task else tasks_in(event for each in sessions for event in each.events)
+    return own or [_USUAL_DECODERS[name] for name in tasks or [choose_task(sessions)]]
 
 
 def analyse_transfer(
@@ -160,6 +198,5 @@ def _analyse(
         for index, (condition, among) in enumerate(parts.items(), 3)
     }
     notes = [*calibration.notes, *notes]
-    return Transfer(
-        name, scores.get(1), scores.get(2), held.score(), by_condition, held, tuple(notes)
-    )
+    bars = scores.get(1), scores.get(2), held.score()
+    return Transfer(name, *bars, by_condition, held, tuple(notes), earlier, params)

@@ -4,10 +4,12 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from workbench.analysis.cohort.study import Options
 from workbench.analysis.findings import Document, Table, cell_text
 from workbench.cli import options
 from workbench.cli.output import Output, table
 from workbench.core.errors import WorkbenchError
+from workbench.decoders.registry import decoder_spec
 from workbench.reports.saving import check_report_path, save_report, save_tables
 from workbench.reports.sentences import SIMULATED
 
@@ -15,6 +17,14 @@ from workbench.reports.sentences import SIMULATED
 def add_arguments(parser: argparse.ArgumentParser, required: bool = False) -> None:
     options.add_output(parser, "a report with the figures: .html or .pdf", required)
     parser.add_argument("--tables", type=Path, metavar="FOLDER", help="write each table as CSV")
+
+
+def options_of(args: argparse.Namespace, n_calibration: int | None = None) -> Options:
+    """Of a command that has ``options.add_decoders`` and ``options.add_decoding``."""
+    decoders = tuple(dict.fromkeys(decoder_spec(name).name for name in args.decoder))
+    return Options(
+        decoders, args.events, args.window, args.task, args.folds, args.seed, n_calibration
+    )
 
 
 def check_outputs(args: argparse.Namespace) -> None:

@@ -1,6 +1,7 @@
 """Results in plain words, the same in the window, the terminal and the reports."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from workbench.analysis.metrics import Control
@@ -15,12 +16,18 @@ DISCLAIMER = "This is research software, not a medical device. Do not use it to 
 OPTIMISTIC = "Folds by step split trials, whose steps resemble each other: this is optimistic."
 
 
+def _verdict(control: Control) -> str:
+    if control.above_chance:
+        return "better than chance"
+    perfect = replace(control, hits=control.n, misses=0)
+    return "not clearly better than chance" if perfect.above_chance else "too few to rule out luck"
+
+
 def control_sentence(conditions: Mapping[str, Control]) -> str:
     if not conditions:
         return "This session has no online trials."
     return " ".join(
-        f"With {name} control, {each.hits} of {each.n} targets were reached: "
-        f"{'better than chance' if each.above_chance else 'not clearly better than chance'}."
+        f"With {name} control, {each.hits} of {each.n} targets were reached: {_verdict(each)}."
         for name, each in conditions.items()
     )
 

@@ -18,7 +18,7 @@ from workbench.analysis.cohort.members import (
 from workbench.analysis.cohort.pools import on_cluster, on_cores
 from workbench.analysis.cohort.study import Measured, Options, load_study
 from workbench.analysis.findings import Document
-from workbench.analysis.provenance import methods_section
+from workbench.analysis.provenance import with_methods
 from workbench.core.errors import WorkbenchError, explain, listed
 from workbench.core.progress import tracked
 from workbench.decoders.registry import decoder_spec
@@ -96,7 +96,7 @@ def run_study(
         study.summary,
         f"{_counted(len(good), 'participant')}, {_counted(len(everything), 'recording')}, "
         f"in {cohort.folder.resolve().name}",
-        [*study.conclude(measured, options), methods_section(facts, options)],
+        with_methods(study.conclude(measured, options), facts, options),
         any(simulated),
         [*map(str, failures), *notes, *scattered_notes(members), *_shared_notes(good)],
     )

@@ -38,6 +38,7 @@ class Study:
     ``measure`` takes one participant's sessions, oldest first. It runs in another process and its
     result is cached as JSON, so arrays and tuples come back as lists. A list under 'notes' is shown
     to the user. ``conclude`` takes those results by participant, of which there is at least one.
+    The paragraphs of a section titled 'Methods' join those made from the files and the options.
     """
 
     summary: str

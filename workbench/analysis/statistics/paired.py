@@ -95,6 +95,21 @@ def paired(first: ArrayLike, second: ArrayLike) -> Paired:
     return Paired(n, mean, low, high, t, p, cohen_dz=size, **ranked)
 
 
+def max_t_p(differences: FloatArray) -> FloatArray:
+    """(n_participants, n_points) -> p-values that allow for all the points, by the largest t.
+
+    A point at which anyone lacks a value, or all have the same, gets NaN.
+    """
+    values = differences[np.isfinite(differences).any(axis=1)]
+    p_values = np.full(differences.shape[1], np.nan)
+    if len(values) < 2 or not (tested := np.ptp(values, axis=0) > 0).any():
+        return p_values
+    from mne.stats import permutation_t_test
+
+    p_values[tested] = permutation_t_test(values[:, tested], 5000, seed=0, verbose="error")[1]
+    return p_values
+
+
 def corrected(p_values: Sequence[float], method: str = "holm") -> list[float]:
     """The p-values of one family of tests, corrected for their number. NaN does not count."""
     from statsmodels.stats.multitest import multipletests

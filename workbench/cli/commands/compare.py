@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from workbench.cli import findings
 from workbench.cli.output import Output, table
 
 
@@ -23,13 +24,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--threshold", type=float, metavar="X", help="a success, for Cochran's Q and McNemar"
     )
+    findings.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> Output:
-    from workbench.analysis.findings import cell_text
+    from workbench.analysis.findings import Document, cell_text
     from workbench.analysis.statistics.comparison import compare
     from workbench.analysis.statistics.scores import read_scores
 
+    findings.check_outputs(args)
     scores = read_scores(args.table, args.columns)
     comparison = compare(
         scores.participants,
@@ -38,6 +41,10 @@ def run(args: argparse.Namespace) -> Output:
         args.correction,
         args.threshold,
         args.levels,
+    )
+    section = comparison.section("Comparison", "Value")
+    findings.save(
+        Document("Methods compared", args.table.name, [section], notes=scores.notes), args
     )
     pairs = comparison.pair_table()
     rows = [[cell_text(cell) for cell in row] for row in pairs.rows]

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from workbench.analysis.cohort.running import Cohort, run_study
-from workbench.analysis.cohort.study import Options, study_names
+from workbench.analysis.cohort.study import study_names
 from workbench.cli import findings, options
 from workbench.cli.output import Output, say
 
@@ -31,15 +31,7 @@ def run(args: argparse.Namespace) -> Output:
     findings.check_outputs(args)
     corrections = options.corrections_of(args)
     cohort = Cohort(args.folder, (), corrections, args.jobs, args.scheduler, not args.no_cache)
-    chosen = Options(
-        tuple(dict.fromkeys(args.decoder)),
-        args.events,
-        args.window,
-        args.task,
-        args.folds,
-        args.seed,
-        args.calibration_files,
-    )
+    chosen = findings.options_of(args, args.calibration_files)
     outcome = run_study(args.analysis, cohort, chosen, say)
     data = (section.data for section in outcome.document.sections)
     return findings.output(

@@ -1,10 +1,10 @@
-"""Test whether decoders still work after calibration."""
+"""Test whether decoders still work after calibration, and if not, why."""
 
 import argparse
 from pathlib import Path
 
-from workbench.analysis.transfer import BARS, Split, analyse_transfer, session_decoders
-from workbench.cli import options
+from workbench.analysis.transfer import BARS, Split, analyse_transfer, usual_decoders
+from workbench.cli import findings, options
 from workbench.cli.output import Output, table
 from workbench.core.errors import WorkbenchError
 from workbench.reports.sentences import OPTIMISTIC, SIMULATED, transfer_sentence
@@ -12,37 +12,78 @@ from workbench.reports.sentences import OPTIMISTIC, SIMULATED, transfer_sentence
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("session", type=Path, nargs="?", metavar="SESSION")
-    for name in ("--calibration", "--online"):
-        parser.add_argument(name, type=Path, nargs="+", action="extend", default=[], metavar="FILE")
+    for name, about in (
+        ("--calibration", "files to train on"),
+        ("--online", "later files to test on"),
+        ("--across", "sessions to train on and test on in turn"),
+    ):
+        parser.add_argument(
+            name, type=Path, nargs="+", action="extend", default=[], metavar="FILE", help=about
+        )
     options.add_decoders(parser, required=False)
     options.add_decoding(parser)
     parser.add_argument("--only", choices=["transfer"], help="skip the cross-validations")
+    findings.add_arguments(parser)
+
+
+def _across(args: argparse.Namespace) -> Output:
+    from workbench.reports import researcher
+
+    sessions, chosen = options.read_files(args, args.across), findings.options_of(args)
+    matrices = researcher.compare_sessions(sessions, chosen)
+    found = researcher.across_findings(matrices, args.folds)
+    document = researcher.document("Transfer across sessions", sessions, found, chosen)
+    whole = findings.output(document, args, results=[each.summary() for each in matrices])
+    tables = [
+        table(
+            [f"{each.decoder}: trained on, tested on", *each.sessions],
+            ([name, *row] for name, row in zip(each.sessions, each.accuracy, strict=True)),
+        )
+        for each in matrices
+    ]
+    return Output(whole.data, "\n\n".join([found[0][0].sentence, *tables]), whole.notes)
 
 
 def run(args: argparse.Namespace) -> Output:
-    if bool(args.session) == bool(args.calibration) or bool(args.calibration) != bool(args.online):
-        raise WorkbenchError("Give either one SESSION, or both --calibration and --online files.")
+    n_ways = bool(args.session) + bool(args.calibration) + bool(args.across)
+    if n_ways != 1 or bool(args.calibration) != bool(args.online):
+        raise WorkbenchError(
+            "Give either one SESSION, or both --calibration and --online files, or --across files."
+        )
+    findings.check_outputs(args)
+    if args.across:
+        return _across(args)
     paths = [args.session] if args.session else [*args.calibration, *args.online]
     sessions, n_earlier = options.read_files(args, paths), len(args.calibration)
-    split = (
-        Split(sessions[:n_earlier], sessions[n_earlier:]) if n_earlier else Split.of(sessions[0])
-    )
-    decoders = args.decoder or list(session_decoders(sessions[0]))
-    if not decoders:
-        raise WorkbenchError("Name decoders with --decoder; `bci-workbench decoders` lists them.")
+    split = Split.in_order(sessions, n_earlier) if n_earlier else Split.of(sessions[0])
+    decoders = args.decoder or usual_decoders(sessions, args.task)
     results = analyse_transfer(
         split, decoders, args.task, args.window, args.folds, bool(args.only), args.seed
     )
-    summaries = [result.summary() for result in results]
+    summaries, diagnoses = [result.summary() for result in results], []
+    if not args.only:
+        from workbench.analysis.diagnosis import diagnose, over_time
+
+        diagnoses = diagnose(results)
+        for summary, each in zip(summaries, diagnoses, strict=True):
+            summary["why"] = each.summary()
+            summary["over_time"] = {b: s.summary() for b, s in over_time(each.result.held).items()}
     simulated = any(session.simulated for session in sessions)
     notes = [note for session in sessions for note in session.notes]
-    notes += [note for result in results for note in result.notes]
     if {path.resolve() for path in args.calibration} & {path.resolve() for path in args.online}:
         notes.append("A file is in both sets, so the transfer test saw its own training data.")
+    if args.out or args.tables:
+        from workbench.reports import researcher
+
+        sections, more = researcher.transfer_findings(split, results, diagnoses, args.folds)
+        found, chosen = (sections, notes + more), findings.options_of(args)
+        findings.save(researcher.document("Transfer analysis", sessions, found, chosen), args)
+    notes += [note for result in results for note in result.notes]
     columns = ("decoder", *BARS, "auc", "chance", "n")
     rows = [[summary[name] for name in columns] for summary in summaries]
+    why = "\n".join(each.sentence() for each in diagnoses)
     return Output(
         {"results": summaries, "folds": args.folds, "simulated": simulated},
-        f"{transfer_sentence(results)}\n\n{table(columns, rows)}",
+        f"{transfer_sentence(results)}\n\n{table(columns, rows)}\n\n{why}".strip(),
         [*notes, *[OPTIMISTIC] * (args.folds == "step"), *[SIMULATED] * simulated],
     )

@@ -1,0 +1,101 @@
+"""Online control and transfer, as in Mousavi, Krol & de Sa 2020, for any decoders and files."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from workbench.analysis.cohort.study import Measured, Options, Study
+from workbench.analysis.cohort.transfer_sections import TransferSections
+from workbench.analysis.diagnosis import Diagnosis, diagnose
+from workbench.analysis.findings import Section
+from workbench.analysis.online import measure_online, online_section
+from workbench.analysis.provenance import decoder_paragraph, transfer_paragraph
+from workbench.analysis.statistics.paired import mean_and_error
+from workbench.analysis.transfer import BARS, Split, analyse_transfer, has_phases, usual_decoders
+from workbench.store.session import Session
+
+
+def _numbers(diagnosis: Diagnosis) -> dict[str, float]:
+    result, numbers = diagnosis.result, {}
+    for bar in BARS:
+        if score := getattr(result, bar):
+            numbers[bar] = score.accuracy
+            numbers |= {
+                f"{bar} {key}": getattr(score, key) for key in ("spread", "chance", "auc", "n")
+            }
+            shares = np.array([run.sensitivity for run in score.runs]).T
+            for label, own in zip(score.classes, shares, strict=True):
+                numbers[f"{bar} of {label}"] = own.mean()
+                numbers[f"{bar} of {label} spread"] = own.std(ddof=int(len(own) > 1))
+    for condition, scores in result.by_condition.items():
+        numbers |= {f"{bar} in {condition}": s.accuracy for bar, s in scores.items() if s}
+    return numbers | ({"moved": diagnosis.moved.accuracy} if diagnosis.moved else {})
+
+
+def _record(repeats: Sequence[Diagnosis]) -> dict[str, Any]:
+    """One decoder's numbers, averaged over a participant's sessions; the rest is of the latest."""
+    numbers, last = [_numbers(each) for each in repeats], repeats[-1]
+    keys = dict.fromkeys(key for own in numbers for key in own)
+    return {
+        "task": last.result.earlier.task,
+        "classes": last.result.transfer.classes,
+        "conditions": list(last.result.by_condition),
+        "numbers": {k: mean_and_error([own.get(k, np.nan) for own in numbers])[0] for k in keys},
+        "runs": last.result.transfer.accuracies,
+        "cause": last.cause,
+        "culprits": last.drift.culprits,
+        "method": decoder_paragraph(last.result.decoder, last.result.earlier, last.result.params),
+    }
+
+
+def measure(sessions: Sequence[Session], options: Options) -> Measured:
+    whole = [] if options.n_calibration else [each for each in sessions if has_phases(each)]
+    splits = [*map(Split.of, whole)] or [Split.in_order(sessions, options.n_calibration)]
+    decoders = options.decoders or usual_decoders(whole[-1:] or sessions, options.task)
+    found = [
+        diagnose(
+            analyse_transfer(
+                split, decoders, options.task, options.window_s, options.folds, seed=options.seed
+            )
+        )
+        for split in splits
+    ]
+    notes = [note for own in found for each in own for note in each.result.notes]
+    if len(whole) > 1:
+        notes.append("Accuracies are means over several sessions; causes are those of the latest.")
+    if whole and len(whole) < len(sessions):
+        notes.append("Sessions without both calibration and online blocks were not analysed.")
+    return {
+        "online": measure_online(whole),
+        "decoders": dict(zip(decoders, map(_record, zip(*found, strict=True)), strict=True)),
+        "split": splits[-1].description(),
+        "notes": notes,
+    }
+
+
+def conclude(people: Mapping[str, Measured], options: Options) -> list[Section]:
+    online = {name: own["online"] for name, own in people.items() if own["online"]}
+    cited = any({"imagery", "hybrid"} <= own.keys() for own in online.values())
+    decoders = {name: own["decoders"] for name, own in people.items()}
+    sections = TransferSections(decoders, cited)
+    paragraphs = [
+        *(own["split"] for own in people.values()),
+        *(each["method"] for own in decoders.values() for each in own.values()),
+        transfer_paragraph(options.folds),
+    ]
+    paragraphs += [
+        "Brackets name the matching figure or table of Mousavi, Krol & de Sa 2020."
+    ] * cited
+    return [
+        *([online_section(online, cited)] if online else []),
+        sections.bars(),
+        sections.sensitivity(),
+        sections.decoders(),
+        *sections.by_condition(),
+        sections.causes(),
+        Section("Methods", "", list(dict.fromkeys(paragraphs))),
+    ]
+
+
+STUDY = Study("Online control, and transfer from calibration to online use", measure, conclude)

@@ -1,0 +1,128 @@
+"""One plain page: how the latest session went, and the participant's progress."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.analysis import findings as f
+from workbench.analysis.metrics import Control, samples_lost
+from workbench.analysis.summary import score_decisions, session_control
+from workbench.core.errors import WorkbenchError, listed
+from workbench.core.events import valid_events
+from workbench.reports.sentences import control_sentence, decoding_sentence
+from workbench.store.library import read_notes
+from workbench.store.session import Session
+
+_MOST_ROWS, _MOST_POINTS, _MOST_NOTE_LETTERS = 5, 24, 450
+
+
+def _pooled(session: Session) -> Control | None:
+    events = tuple(replace(event, condition="online") for event in session.events)
+    return session_control(replace(session, events=events)).get("online")
+
+
+def _protocol_name(session: Session) -> str:
+    return protocol.name if (protocol := session.protocol) else "a recording"
+
+
+def _date(session: Session) -> str:
+    return "undated" if session.info.source.startswith("import:") else session.info.created[:10]
+
+
+def _latest(session: Session, blind: bool) -> f.Section:
+    pooled = _pooled(session)
+    conditions = {"online": pooled} if blind and pooled else session_control(session)
+    n_trials = sum(event.kind == "trial_end" for event in valid_events(session.events))
+    trials = f", with {n_trials} trials" if n_trials else ""
+    facts = [f"It lasted {session.duration_s / 60:.0f} minutes{trials}."]
+    if session.protocol and not any(event.kind == "session_end" for event in session.events):
+        facts.append("It was cut short.")
+    if bad := [channel.name for channel in session.channels if channel.bad]:
+        facts.append(f"Electrodes left out: {listed(bad, 8)}.")
+    if lost := samples_lost(session.events):
+        facts.append(f"{lost / session.rate_hz:.1f} s of the signal were lost on the way.")
+    items: list[f.Item] = [" ".join(facts)]
+    if conditions:
+        header = ["Control", "Trials", "Won", "Lost", "Timed out", "Felt in control, of 10"]
+        rows = [
+            [name, c.n, c.hits, c.misses, c.n - c.hits - c.misses, c.rating and f"{c.rating:.1f}"]
+            for name, c in conditions.items()
+        ]
+        items.append(f.Table("How the trials ended", header, rows))
+    decoded = not conditions and session.decisions and session.packed_models
+    sentence = (
+        decoding_sentence(score_decisions(session)) if decoded else control_sentence(conditions)
+    )
+    return f.Section("This session", sentence, items)
+
+
+def _progress(sessions: Sequence[Session]) -> f.Section:
+    from scipy.stats import binomtest, fisher_exact
+
+    name = _protocol_name(sessions[-1])
+    past = [(_date(s), c) for s in sessions if _protocol_name(s) == name and (c := _pooled(s))]
+    if len(past) < 2:
+        return f.Section("Progress", "It shows once two sessions of this kind have online trials.")
+    (since, first), last = past[0], past[-1][1]
+    counts = [[each.hits, each.n - each.hits] for each in (first, last)]
+    clear = fisher_exact(counts).pvalue < 0.05
+    change = "a clear gain" if last.hit_rate > first.hit_rate else "a clear fall"
+    sentence = (
+        f"Over {len(past)} sessions since {since}, the share of trials won went from "
+        f"{first.hit_rate:.0%} to {last.hit_rate:.0%}: "
+        f"{change if clear else 'no more of a change than luck could bring'}."
+    )
+    numbers = range(1, len(past) + 1)[-_MOST_POINTS:]
+    shown = [each for _, each in past[-_MOST_POINTS:]]
+    # The least score that guessing reaches in under one session of 40, were every trial to end.
+    limits = [
+        next(
+            (
+                100 * hits / c.n
+                for hits in range(c.n + 1)
+                if binomtest(hits, c.n, 1 / c.n_choices, "greater").pvalue < 0.025
+            ),
+            np.nan,
+        )
+        for c in shown
+    ]
+    chart = f.Lines(
+        "Trials won, session by session",
+        "Session",
+        "Trials won (%)",
+        numbers,
+        [f.Series("won", [100 * each.hit_rate for each in shown])],
+        limits,
+        "A point on or above the dashed line is better than luck.",
+        [str(number) for number in numbers],
+    )
+    rows = [
+        [number, date, f"{c.hits} of {c.n}", f"{c.hit_rate:.0%}", c.rating and f"{c.rating:.1f}"]
+        for number, (date, c) in enumerate(past, 1)
+    ]
+    header = ["Session", "Date", "Won", "Share", "Felt in control, of 10"]
+    return f.Section(
+        "Progress", sentence, [chart, f.Table("The latest", header, rows[-_MOST_ROWS:])]
+    )
+
+
+def clinician_document(sessions: Sequence[Session], blind: bool = False) -> f.Document:
+    """``sessions`` are one participant's, oldest first. ``blind`` pools the conditions."""
+    codes = {s.info.participant.lower(): s.info.participant for s in sessions if s.info.participant}
+    if len(codes) > 1:
+        raise WorkbenchError(
+            f"A clinician's page is about one participant, and these sessions are of "
+            f"{listed(codes.values())}. Choose one's sessions, or use `study` for a group."
+        )
+    last = sessions[-1]
+    sections = [_latest(last, blind), _progress(sessions)]
+    if last.paths and (notes := read_notes(last.paths[0]).strip()):
+        sections.append(f.Section("Notes", textwrap.shorten(notes, _MOST_NOTE_LETTERS)))
+    return f.Document(
+        f"Session report{f' for {last.info.participant}' * bool(last.info.participant)}",
+        ", ".join(filter(None, [_date(last), _protocol_name(last), last.name])),
+        sections,
+        any(session.simulated for session in sessions),
+    )

@@ -1,0 +1,79 @@
+"""One session's online results, as findings."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from workbench.analysis import findings as f
+from workbench.analysis.metrics import latency_ms
+from workbench.analysis.online import measure_online
+from workbench.analysis.summary import score_decisions, session_control
+from workbench.reports.sentences import control_sentence, decoding_sentence
+from workbench.store.session import Session
+
+
+def _row(name: object, outcome: Mapping[str, Any], sides: list[str]) -> list[object]:
+    return [
+        name,
+        outcome["n"],
+        outcome["hit_rate"],
+        *(outcome["hit_rate_by_side"].get(side) for side in sides),
+        outcome["timeouts"],
+        outcome["steps"],
+        f"{outcome['itr']:.4f}",
+        outcome["rating"],
+    ]
+
+
+def _latency(session: Session) -> list[f.Item]:
+    latency = latency_ms(session.decisions)
+    if not latency["p99"]:
+        return []
+    return [f"Decisions took {latency['p50']:.0f} ms, and 99% under {latency['p99']:.0f} ms."]
+
+
+def control_section(session: Session) -> f.Section | None:
+    """None for a session that neither controlled nor decoded anything."""
+    if not (online := measure_online([session])):
+        if not (session.decisions and session.packed_models):
+            return None
+        sentence = decoding_sentence(score_decisions(session))
+        return f.Section("Online decoding", sentence, _latency(session))
+    sides = sorted({side for each in online.values() for side in each["hit_rate_by_side"]})[:4]
+    sizes = ", ".join(f"{each['n']} with {name}" for name, each in online.items())
+    by_side = f.Bars(
+        "Hit rate by side",
+        "Share of trials",
+        ["all", *sides],
+        [
+            f.Series(c, [own["hit_rate"], *(own["hit_rate_by_side"].get(s, np.nan) for s in sides)])
+            for c, own in online.items()
+        ],
+        caption=f"Trials: {sizes}.",
+    )
+    blocks = {b["block"]: (name, b) for name, each in online.items() for b in each["blocks"]}
+    blocks = dict(sorted(blocks.items()))
+    by_block = f.Lines(
+        "Hit rate by block",
+        "Block",
+        "Share of trials",
+        list(blocks),
+        [
+            f.Series(name, [b["hit_rate"] if of == name else np.nan for of, b in blocks.values()])
+            for name in online
+        ],
+        caption=f"n = {max(b['n'] for _, b in blocks.values())} trials in a whole block.",
+        ticks=[str(number) for number in blocks],
+    )
+    header = ["Trials", "Hit rate", *(side.title() for side in sides), "Time-outs", "Steps"]
+    header += ["ITR (bit/s)", "Rating"]
+    pooled = [_row(name, each, sides) for name, each in online.items()]
+    apart = [_row(f"{number}, {name}", each, sides) for number, (name, each) in blocks.items()]
+    about = "Time-outs are a share of the trials. Ratings are the feeling of control, 1 to 10."
+    items: list[f.Item] = [by_side, by_block]
+    items.append(f.Table("By condition", ["Condition", *header], pooled, about))
+    if len(apart) > len(pooled):
+        items.append(f.Table("By block", ["Block", *header], apart))
+    sentence = control_sentence(session_control(session))
+    return f.Section("Online control", sentence, [*items, *_latency(session)])
