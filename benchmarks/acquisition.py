@@ -7,18 +7,15 @@ cursor protocol runs on it with ready-made models, so a decision is due about on
 """
 
 import argparse
-import json
 import tempfile
-import time
 import uuid
 from pathlib import Path
 
 import numpy as np
 import psutil
+from common import CHUNK_S, amplifier, cpu_s, private_mb, show, uncounted
 
 from workbench.analysis.metrics import latency_ms
-from workbench.core.channels import Channel
-from workbench.core.montage import cap
 from workbench.live import messages as m
 from workbench.live.console import Console
 from workbench.live.process import end, spawn
@@ -27,27 +24,10 @@ from workbench.live.virtual import run_virtual
 from workbench.paradigms.protocol import Protocol
 from workbench.paradigms.registry import build_protocol, load_protocol
 from workbench.sources.lsl import clock, lsl
-from workbench.sources.outlets import sample_outlet
 from workbench.sources.spec import Source
-from workbench.store.session import Session, read_session
+from workbench.store.session import read_session
 
-CHUNK_S = 0.01
-COUNTS_TO = 2**23  # whole numbers that single precision still holds exactly
 WARM_UP_S = 10.0
-
-
-def amplifier(name: str, n_channels: int, rate_hz: float) -> None:
-    channels = [*map(Channel, cap(n_channels - 1)), Channel("counter", "misc")]
-    outlet = sample_outlet(name, channels, rate_hz, {})
-    noise = np.random.default_rng(0).normal(0, 10, (round(7 * rate_hz), n_channels))
-    noise32, start_s, sent = noise.astype(np.float32), clock(), 0
-    while True:
-        time.sleep(CHUNK_S)
-        indices = np.arange(sent, int((clock() - start_s) * rate_hz))
-        chunk = noise32[indices % len(noise32)]
-        chunk[:, -1] = indices % COUNTS_TO
-        sent += len(indices)
-        outlet.push_chunk(chunk, start_s + (sent - 1) / rate_hz)
 
 
 def bare_loop(name: str) -> None:
@@ -78,23 +58,6 @@ def online_plan(folder: Path, n_channels: int) -> RunPlan:
         rest_s=0.0,
     )
     return RunPlan(protocol, models=models)
-
-
-def uncounted(session: Session) -> int:
-    """Samples that are missing or repeated, going by the counter."""
-    counts = np.concatenate([session.samples.read(a, b)[:, -1].copy() for a, b in session.chunks()])
-    steps = np.diff(np.unwrap(counts.astype(float), period=COUNTS_TO))
-    return int(np.abs(steps - 1).sum())
-
-
-def cpu_s(process: psutil.Process) -> float:
-    return float(sum(process.cpu_times()[:2]))
-
-
-def private_mb(process: psutil.Process) -> float:
-    """Memory without the ring, whose fixed size is only touched bit by bit."""
-    memory = process.memory_info()
-    return float(memory.rss - getattr(memory, "shared", 0)) / 1e6
 
 
 def watch(console: Console, bare: psutil.Process, seconds: float) -> dict[str, float]:
@@ -163,11 +126,7 @@ def main() -> None:
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         figures = measure(Path(folder), args.seconds, args.channels, args.rate)
-    if args.json:
-        print(json.dumps(figures))
-    else:
-        for name, value in figures.items():
-            print(f"{name:18} {round(value, 3) if isinstance(value, float) else value}")
+    show(figures, args.json)
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ log = logging.getLogger("workbench")
 
 def warm_up() -> None:
     """Import, while the user reads the start page, what would stall their first click."""
-    for name in ("scipy.signal", "scipy.ndimage", "workbench.decoders.base"):
+    for name in ("pyqtgraph", "scipy.signal", "scipy.ndimage", "workbench.decoders.base"):
         import_module(name)
     position("Cz")
 

@@ -1,0 +1,136 @@
+"""Make the manual's pictures, by running the demonstration in the real window.
+
+xvfb-run -s '-screen 0 1366x768x24' python tools/screenshots.py [--all FOLDER]
+
+It takes about six minutes. With --all, every panel and wizard page goes to FOLDER as well, light
+and dark, for looking over.
+"""
+
+import argparse
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtCore import QEventLoop, QTimer
+from PyQt6.QtGui import QImage
+from PyQt6.QtWidgets import QAbstractButton, QApplication
+
+from workbench.gui.application import open_main_window
+from workbench.gui.panels.wizard.panel import WizardPanel
+from workbench.gui.theme import apply_theme
+from workbench.gui.widgets.job_bar import JobBar
+
+IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+IN_THE_MANUAL = {
+    "start": "light",
+    "wizard-electrodes": "light",
+    "wizard-calibration": "light",
+    "wizard-verdict": "light",
+    "wizard-summary": "light",
+    "live-erp": "light",
+    "live-signal": "dark",
+    "trainer": "light",
+}
+
+
+def pause(seconds: float) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(round(1000 * seconds), loop.quit)
+    loop.exec()
+
+
+def wait_for(condition: Callable[[], object]) -> None:
+    deadline_s = time.monotonic() + 400
+    while not condition():
+        if time.monotonic() > deadline_s:
+            raise SystemExit("The window did not get to the next picture.")
+        pause(0.1)
+
+
+class Tour:
+    def __init__(self, everything: Path | None) -> None:
+        self.window, self._everything = open_main_window(), everything
+        self.window.resize(1366, 740)
+        self.state = self.window.state
+
+    def take(self, name: str) -> None:
+        for theme in ("dark", "light"):
+            wanted = [IMAGES / f"{name}.png"] * (IN_THE_MANUAL.get(name) == theme)
+            wanted += [self._everything / f"{name}-{theme}.png"] if self._everything else []
+            if wanted:
+                apply_theme(theme)
+                pause(0.4)
+                picture = self.window.grab().toImage()
+                for path in wanted:
+                    picture.convertToFormat(QImage.Format.Format_RGB888).save(str(path))
+
+    def press(self, text: str) -> None:
+        def found() -> list[QAbstractButton]:
+            buttons = self.window.findChildren(QAbstractButton)
+            return [b for b in buttons if b.text() == text and b.isVisible() and b.isEnabled()]
+
+        wait_for(found)
+        found()[0].click()
+
+    def visit(self, name: str, prefix: str = "") -> None:
+        self.window.go_to(name)
+        pause(2.0)
+        wait_for(lambda: not any(job.busy for job in self.window.findChildren(JobBar)))
+        self.take(prefix + name)
+
+    def trials_done(self) -> int:
+        return sum(event.kind == "trial_end" for event in self.state.live_events)
+
+    def run(self) -> None:
+        for name in self.window.specs if self._everything else ():
+            self.visit(name, "empty-")
+        self.window.go_to("start")
+        self.press("Try it without hardware")
+        wizard = self.window.panel("wizard")
+        assert isinstance(wizard, WizardPanel)
+        for action in ("Next", "Next", "Connect", "Next", "Skip the practice"):
+            if wizard.step == "Electrodes":
+                wait_for(lambda: self.state.quality)
+            self.take(f"wizard-{(step := wizard.step).lower()}")
+            self.press(action)
+            wait_for(lambda step=step: wizard.step != step)  # type: ignore[misc]
+        wait_for(lambda: self.trials_done() == 11 and self.state.live_events[-1].kind == "step")
+        self.take("wizard-calibration")
+        for name in ("signal", "acquisition", "erd", "erp"):
+            self.visit(name, "live-")
+        self.window.go_to("wizard")
+        wait_for(lambda: wizard.step == "Verdict")
+        self.take("wizard-verdict")
+        wizard.verdict.go_button.click()
+        wait_for(lambda: len(self.state.decisions) > 8)
+        self.take("wizard-online")
+        self.visit("runner", "live-")
+        self.window.go_to("wizard")
+        wait_for(lambda: self.state.session)
+        self.take("wizard-summary")
+        self.state.disconnect_source()
+        self.window.go_to("trainer")
+        self.press("Train")
+        for name in self.window.specs:
+            self.visit(name)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--all", type=Path, metavar="FOLDER")
+    everything = parser.parse_args().all
+    for folder in filter(None, (IMAGES, everything)):
+        folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="workbench-") as os.environ["WORKBENCH_HOME"]:
+        application, tour = QApplication([]), Tour(everything)
+        try:
+            tour.run()
+        finally:
+            tour.window.shut_down()
+            application.quit()
+
+
+if __name__ == "__main__":
+    main()
