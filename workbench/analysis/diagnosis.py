@@ -125,9 +125,12 @@ class Diagnosis:
 
     def _where(self) -> str:
         if culprits := self.drift.culprits:
-            return f"The EEG changed most at {listed(culprits)}: check the contact there."
+            return (
+                f"Much of the change in the EEG is at {listed(culprits)}: check the contact there."
+            )
         if self.drift.moved:
-            return "The EEG changed after calibration, over many channels."
+            most = [self.drift.channels[index] for index in np.argsort(-self.drift.shares)[:2]]
+            return f"The EEG changed widely, and most at {' and '.join(most)}."
         return "The EEG as a whole changed little."
 
     def summary(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """How the signal itself changed after calibration, whichever decoder reads it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,9 @@ _MOST_BLOCKS = 24
 _KEPT = 0.95
 _RIDGE = 1e-4
 # A channel stands out if it carries this much of the change, and this many times the usual share.
-_LEAST_SHARE, _TIMES_USUAL = 0.15, 3.0
+_LEAST_SHARE, _TIMES_USUAL = 0.3, 3.0
+_MOST_CULPRITS = 4
+_CLEARLY_FURTHER = 1.3
 
 
 @dataclass(frozen=True)
@@ -32,26 +35,10 @@ class Drift:
     channels: tuple[str, ...]
     shares: FloatArray
     power_change_db: FloatArray
-
-    @property
-    def usual_distance(self) -> float:
-        return float(np.median(list(self.distances["calibration"].values())))
-
-    @property
-    def online_distance(self) -> float:
-        return float(np.median(list(self.distances["online"].values())))
-
-    @property
-    def moved(self) -> bool:
-        """Whether online blocks lie clearly further off than calibration blocks from each other."""
-        return self.online_distance > 1.3 * self.usual_distance
-
-    @property
-    def culprits(self) -> list[str]:
-        """The channels that carry far more of the change than the others, if there was one."""
-        bar = max(_LEAST_SHARE, _TIMES_USUAL * float(np.median(self.shares)))
-        order = np.argsort(-self.shares)
-        return [self.channels[i] for i in order if self.shares[i] > bar and self.moved]
+    moved: bool
+    """Whether online blocks lie clearly further off than calibration blocks from each other."""
+    culprits: tuple[str, ...]
+    """The few channels that the change is confined to, if it is."""
 
 
 def blocks_of(epochs: Epochs) -> dict[str, BoolArray]:
@@ -85,34 +72,67 @@ def _typical(matrices: FloatArray) -> FloatArray:
     return np.asarray(matrices[sizes <= np.quantile(sizes, _KEPT, method="higher")].mean(axis=0))
 
 
+def _squared(pair: FloatArray) -> float:
+    return float(squared_distances(pair[1:], whitening(pair[0]))[0])
+
+
+def _without(pair: FloatArray, channel: int) -> FloatArray:
+    return np.delete(np.delete(pair, channel, 1), channel, 2)
+
+
+def _shares(pair: FloatArray) -> FloatArray:
+    """(2, n_channels, n_channels) -> (n_channels,)"""
+    if (n_channels := pair.shape[1]) == 1:
+        return np.ones(1)
+    left = np.array([_squared(_without(pair, channel)) for channel in range(n_channels)])
+    return np.asarray(np.clip(1 - left / max(_squared(pair), 1e-12), 0, 1))
+
+
+def _culprits(pair: FloatArray, channels: Sequence[str], ordinary: float) -> tuple[str, ...]:
+    """Take out the worst channel, again and again, and stop at the last that stood out.
+
+    Among several faulty channels, none has a large share until the others are out.
+    """
+    names, taken, n_found = list(channels), [], 0
+    for _ in range(min(_MOST_CULPRITS, len(names) // 2)):
+        if _squared(pair) <= ordinary**2:
+            break
+        shares = _shares(pair)
+        taken.append(names.pop(worst := int(shares.argmax())))
+        if shares[worst] > max(_LEAST_SHARE, _TIMES_USUAL * float(np.median(shares))):
+            n_found = len(taken)
+        pair = _without(pair, worst)
+    return tuple(taken[:n_found])
+
+
 def measure_drift(earlier: Epochs, later: Epochs) -> Drift:
     before, after = band_covariances(earlier), band_covariances(later)
-    reference, online = _typical(before), _typical(after)
+    reference = _typical(before)
     # Referenced or cleaned data have no variance along some axis, where no distance is defined.
-    ridge = _RIDGE * np.median(np.diag(reference)) * np.eye(len(reference))
+    ridge = _RIDGE * np.mean(np.diag(reference)) * np.eye(len(reference))
 
-    def squared(one: FloatArray, two: FloatArray, without: int | None = None) -> float:
-        kept = np.ix_(*[[i for i in range(len(one)) if i != without]] * 2)
-        return float(
-            squared_distances((two + ridge)[kept][None], whitening((one + ridge)[kept]))[0]
-        )
+    def pair(one: FloatArray, two: FloatArray) -> FloatArray:
+        return np.stack([one + ridge, _typical(two) + ridge])
 
     distances = {
         "calibration": {
-            name: squared(_typical(before[~among]), _typical(before[among])) ** 0.5
+            name: _squared(pair(_typical(before[~among]), before[among])) ** 0.5
             for name, among in blocks_of(earlier).items()
+            if not among.all()
         },
         "online": {
-            name: squared(reference, _typical(after[among])) ** 0.5
+            name: _squared(pair(reference, after[among])) ** 0.5
             for name, among in blocks_of(later).items()
         },
     }
-    whole = max(squared(reference, online), 1e-12)
-    left = [squared(reference, online, i) if len(ridge) > 1 else 0.0 for i in range(len(ridge))]
+    usual, online = (float(np.median([*own.values()] or [np.inf])) for own in distances.values())
+    whole, channels = pair(reference, after), earlier.layout.channels
     return Drift(
         BANDS_HZ[earlier.task],
         distances,
-        earlier.layout.channels,
-        np.clip(1 - np.array(left) / whole, 0, 1),
-        10 * np.log10(np.diag(online + ridge) / np.diag(reference + ridge)),
+        channels,
+        _shares(whole),
+        10 * np.log10(np.diag(whole[1]) / np.diag(whole[0])),
+        online > _CLEARLY_FURTHER * usual,
+        _culprits(whole, channels, _CLEARLY_FURTHER * usual),
     )

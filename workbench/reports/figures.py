@@ -33,6 +33,11 @@ _STYLE: dict[Any, Any] = {
     "grid.linewidth": 0.4,
     "hatch.linewidth": 0.5,
     "legend.frameon": False,
+    "legend.borderpad": 0,
+    "legend.columnspacing": 0.9,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.4,
+    "legend.labelspacing": 0.3,
     "pdf.fonttype": 42,
     "svg.hashsalt": "workbench",
 }
@@ -184,8 +189,8 @@ def draw(figure: Figure, chart: Chart, left_in: float, bottom_in: float, width_i
         axes.set_xlabel(chart.x_label)
         below_in += 0.2
     handles, names = axes.get_legend_handles_labels()
-    across = max(int(inner_in / (0.5 + _CHARACTER_IN * max(map(len, names), default=0))), 1)
+    across = max(int(inner_in / (0.32 + 0.058 * max(map(len, names), default=0))), 1)
     above_in = 0.1 + 0.17 * -(-len(names) // across)
     if names:
-        axes.legend(handles, names, loc=(0, 1.01), ncols=across, borderpad=0, columnspacing=1.2)
+        axes.legend(handles, names, loc=(0, 1.01), ncols=across)
     place(before_in, below_in, inner_in, above_in)

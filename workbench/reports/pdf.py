@@ -105,7 +105,7 @@ class _Pages:
         self._top -= gap
 
     def heading(self, title: str, first: Item | None = None) -> None:
-        self.need(1.3 + (0 if isinstance(first, str | Table | None) else HEIGHT_IN))
+        self.need(1.3 if isinstance(first, str | Table | None) else 1.15 + HEIGHT_IN)
         self._top -= 0.08
         self.text(title, 12, bold=True, gap=0.0)
         self._band(_WIDTH, 0.008, RULE)
