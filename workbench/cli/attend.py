@@ -8,14 +8,16 @@ from typing import Any
 from workbench.analysis.summary import results, score_decisions, session_control
 from workbench.cli.output import Output, say, table
 from workbench.core.channels import adjust_channels
+from workbench.core.errors import listed
 from workbench.core.events import Event
+from workbench.core.paths import check_output
 from workbench.decoders.model import Model
+from workbench.dsp.quality import assess_newest, dead_channels, unit_advice
 from workbench.live import messages as m
 from workbench.live.console import Console
 from workbench.reports.sentences import SIMULATED, control_sentence, decoding_sentence
 from workbench.sources.spec import Source
 from workbench.store.session import read_session
-from workbench.store.writer import check_session_output
 
 
 def tell(message: Any) -> None:
@@ -35,6 +37,16 @@ def tell(message: Any) -> None:
             say("The stream is back.")
 
 
+def _screen_channels(console: Console) -> None:
+    """Warn of a wrong unit, and keep dead channels from the decoders. They are still recorded."""
+    qualities = assess_newest(live) if (live := console.live) else {}
+    if advice := unit_advice(list(qualities.values())):
+        say(f"Note: {advice.removesuffix('.')} with --unit.")
+    if dead := dead_channels(console.channels, qualities):
+        console.channels = adjust_channels(console.channels, bad=dead)
+        say(f"Note: These are flat or not EEG, and are marked bad: {listed(dead)}.")
+
+
 def attend(
     args: argparse.Namespace,
     source: Source,
@@ -42,12 +54,13 @@ def attend(
     model: Model | None = None,
 ) -> None:
     """Connect, let ``begin`` start a recording, and wait until that is saved."""
-    check_session_output(args.out, args.overwrite)
+    check_output(args.out, args.overwrite)
     with Console(source, hold=True, model=model) as console:
         console.wait_for(m.Connected, tell)
         names = args.channel_names.split(",") if args.channel_names else None
         bad = [name for name in args.bad.split(",") if name]
         console.channels = adjust_channels(console.channels, names, args.unit, bad)
+        _screen_channels(console)
         begin(console)
         try:
             console.wait_for(m.Saved, tell)

@@ -8,6 +8,7 @@ from pathlib import Path
 import platformdirs
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.locks import is_being_written
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -30,6 +31,8 @@ def check_output(path: Path, overwrite: bool = False) -> None:
     """Refuse, before any work is done, a path that cannot or should not be written."""
     if path.is_dir():
         raise WorkbenchError(f"{path} is a folder. Give the name of a file in it.")
+    if is_being_written(path):
+        raise WorkbenchError(f"{path} is being recorded by a running workbench. Choose another.")
     if path.exists() and not overwrite:
         raise WorkbenchError(f"{path} already exists. Choose another name, or use --overwrite.")
     try:

@@ -1,12 +1,14 @@
 """How good each electrode's signal is, and what to do about it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.core.arrays import FloatArray
+from workbench.core.channels import Channel
 from workbench.core.montage import position
+from workbench.core.recording import Recording
 
 ADVICE = {
     "good": "",
@@ -17,6 +19,7 @@ ADVICE = {
     "flat": "No signal. Check that it is plugged in and touches the scalp.",
     "not EEG": "This is a counter or a trigger, not EEG. Mark it bad.",
 }
+_JUDGED_S = 4.0
 _FLAT_UV = 0.3
 _MAINS_UV = 20.0
 _MUSCLE_UV = 15.0
@@ -40,6 +43,23 @@ class Quality:
 def assess(values_uv: FloatArray, rate_hz: float, names: Sequence[str]) -> list[Quality]:
     """Judge a few seconds of raw samples, (n_samples, n_channels)."""
     return [_assess(column, rate_hz, name) for column, name in zip(values_uv.T, names, strict=True)]
+
+
+def assess_newest(recording: Recording) -> dict[str, Quality]:
+    """Judge the EEG channels by their last few seconds; none, if there is less than a second."""
+    if recording.duration_s < 0.9 or recording.rate_hz < 20:
+        return {}
+    picks = [index for index, channel in enumerate(recording.channels) if channel.kind == "eeg"]
+    names, stop = [recording.channels[index].name for index in picks], recording.n_samples
+    values = recording.read_uv(max(stop - round(_JUDGED_S * recording.rate_hz), 0), stop, picks)
+    return dict(zip(names, assess(values, recording.rate_hz, names), strict=True))
+
+
+def dead_channels(channels: Sequence[Channel], qualities: Mapping[str, Quality]) -> list[str]:
+    """The channels in use that are flat or no EEG. If all are, the fault lies elsewhere."""
+    used = [channel.name for channel in channels if channel.usable and channel.name in qualities]
+    dead = [name for name in used if qualities[name].status in ("flat", "not EEG")]
+    return dead if len(dead) < len(used) and not unit_advice(list(qualities.values())) else []
 
 
 def _assess(values: FloatArray, rate_hz: float, name: str) -> Quality:

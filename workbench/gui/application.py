@@ -1,6 +1,5 @@
 """Starting the window."""
 
-import logging
 import signal
 import sys
 from importlib import import_module
@@ -16,9 +15,8 @@ from workbench.core.montage import position
 from workbench.core.paths import resource
 from workbench.gui.main_window import MainWindow
 from workbench.gui.theme import apply_theme
+from workbench.live.logs import log, log_to
 from workbench.store.preferences import load_preferences
-
-log = logging.getLogger("workbench")
 
 
 def warm_up() -> None:
@@ -38,6 +36,7 @@ def open_main_window() -> MainWindow:
 
 
 def run_application() -> int:
+    log_to(None)
     application = QApplication(["bci-workbench"])
     application.setDesktopFileName("bci-workbench")
     window = open_main_window()

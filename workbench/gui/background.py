@@ -1,6 +1,5 @@
 """Work that must not hold up the window."""
 
-import logging
 from collections.abc import Callable
 from contextlib import suppress
 from threading import Thread
@@ -10,8 +9,8 @@ from PyQt6.QtCore import QObject
 
 from workbench.core.errors import WorkbenchError, explain
 from workbench.gui.signals import Signal
+from workbench.live.logs import log
 
-log = logging.getLogger("workbench")
 Work = tuple[Callable[[], Any], Callable[[Any], object]]
 
 

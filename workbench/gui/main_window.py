@@ -125,7 +125,7 @@ class MainWindow(QMainWindow):
                 (spec.title, f"Ctrl+{number}" if number < 10 else "", go(name))
                 for number, (name, spec) in enumerate(self.specs.items(), 1)
             ],
-            "&Help": [("&About", "", self._about)],
+            "&Help": [("&Check this computer…", "", self._check_up), ("&About", "", self._about)],
         }
         for title, entries in menus.items():
             menu = QMenu(title, self)
@@ -183,6 +183,11 @@ class MainWindow(QMainWindow):
     def _edit_settings(self) -> None:
         if SettingsDialog(self).exec():
             self.state.scan_library()
+
+    def _check_up(self) -> None:
+        from workbench.gui.checkup import CheckupDialog
+
+        CheckupDialog(self).exec()
 
     def _about(self) -> None:
         about = (

@@ -8,12 +8,12 @@ from typing import Any, Literal
 
 from PyQt6.QtCore import QObject, QTimer
 
-from workbench.core.channels import Channel
-from workbench.core.errors import WorkbenchError, explain
+from workbench.core.channels import Channel, adjust_channels
+from workbench.core.errors import WorkbenchError, explain, listed
 from workbench.core.events import Decision, Event, relabel
 from workbench.core.recording import Recording
 from workbench.decoders.model import Model
-from workbench.dsp.quality import Quality, assess
+from workbench.dsp.quality import Quality, assess_newest, dead_channels
 from workbench.formats.reading import open_session
 from workbench.gui.background import Background
 from workbench.gui.signals import Signal
@@ -29,7 +29,6 @@ from workbench.store.session import Session, next_part
 
 _POLL_MS = 25
 _QUALITY_MS = 1000
-_QUALITY_S = 4.0
 
 
 class AppState(QObject):
@@ -234,6 +233,11 @@ class AppState(QObject):
 
         def start() -> None:
             assert self.console is not None
+            if dead := dead_channels(self.channels, self.quality):
+                self.set_channels(adjust_channels(self.channels, bad=dead))
+                self.notify(
+                    f"These are flat or not EEG, so decoders leave them out: {listed(dead)}."
+                )
             name = plan.protocol.name
             path = (
                 next_part(plan.previous)
@@ -327,22 +331,15 @@ class AppState(QObject):
 
     def _assess(self) -> None:
         live = self._live
-        if live is None or self._assessing.busy or live.duration_s < 1 or live.rate_hz < 20:
+        if live is None or self._assessing.busy:
             return
-        picks = [index for index, channel in enumerate(live.channels) if channel.kind == "eeg"]
-        names = [live.channels[index].name for index in picks]
-        flowing = self.status is None or self.status.flowing
 
-        def work() -> list[Quality]:
-            stop = live.n_samples
-            values = live.read_uv(max(stop - round(_QUALITY_S * live.rate_hz), 0), stop, picks)
-            return assess(values if flowing else 0 * values, live.rate_hz, names)
-
-        def done(qualities: list[Quality]) -> None:
-            self.quality = dict(zip(names, qualities, strict=True))
+        def done(qualities: dict[str, Quality]) -> None:
+            flowing = self.status is None or self.status.flowing
+            self.quality = qualities if flowing else dict.fromkeys(qualities, Quality("flat", 0, 0))
             self.quality_changed.emit()
 
-        self._assessing.run(work, done)
+        self._assessing.run(lambda: assess_newest(live), done)
 
     def close(self) -> None:
         """Finish any recording, and wait for every process."""

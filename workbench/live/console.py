@@ -14,13 +14,15 @@ import numpy as np
 from workbench.core.channels import Channel, match_channels
 from workbench.core.errors import WorkbenchError
 from workbench.core.events import Decision, Event
+from workbench.core.paths import check_output
 from workbench.core.recording import Recording
 from workbench.decoders.model import Model
 from workbench.live import messages as m
 from workbench.live.archive import require_space
 from workbench.live.bus import Address, Disconnected, Link
+from workbench.live.logs import log, log_to
 from workbench.live.planning import check_channels, check_decoders, check_flicker, session_info
-from workbench.live.process import end, log, reporting, spawn
+from workbench.live.process import end, reporting, spawn
 from workbench.live.realtime import ScreenMaker, run_runner
 from workbench.live.recorder import run_recorder
 from workbench.live.ring import Ring, remove_abandoned_rings
@@ -33,7 +35,6 @@ from workbench.sources.spec import Source
 from workbench.store.models import PackedModel
 from workbench.store.session import SessionInfo, read_part, require_same_shape
 from workbench.store.timing import known_delay_s
-from workbench.store.writer import check_session_output
 
 T = TypeVar("T")
 MOST_RESTARTS = 5
@@ -172,7 +173,7 @@ class Console:
     def _order(self, order: m.Record, expected_s: float) -> None:
         assert self.connected is not None
         stream = self.connected.stream
-        check_session_output(order.path, order.overwrite)
+        check_output(order.path, order.overwrite)
         row_bytes = len(self.channels) * np.dtype(stream.dtype).itemsize + 8
         require_space(order.path.parent, expected_s * stream.rate_hz * row_bytes)
         self._restarts.clear()
@@ -201,6 +202,7 @@ class Console:
         except Disconnected:
             self.ended = True
             if not self._failed:
+                log.error("The recorder stopped unexpectedly.")
                 kept = (
                     f" What was recorded is kept in {self.started.order.path}."
                     if self.started
@@ -236,6 +238,7 @@ class Console:
                 self.connected, self.channels = message, stream.channels
             case m.Started():
                 self.started = message
+                log_to(message.order.path)
                 self._reader = self._reader or Link(self._address, "console's reader", wait_s=0)
                 for start in self._on_start:
                     start()
@@ -243,6 +246,7 @@ class Console:
                 self._runner_up = True
             case m.Saved():
                 self.started, self._runner_up = None, False
+                log_to(None)
                 for role in ("worker", "runner"):
                     if role in self.processes:
                         self._retired.append(self.processes.pop(role))
@@ -297,6 +301,8 @@ class Console:
             for process in self.processes.values():
                 process.terminate()
         self.ended = True
+        if self.started:
+            log_to(None)
         if self._ring is not None:
             self._ring.close()
             self._ring = None

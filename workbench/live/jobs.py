@@ -14,6 +14,7 @@ import psutil
 
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.progress import Listener, reporting_to
+from workbench.live.logs import log
 from workbench.live.process import CONTEXT, spawn
 
 _REPORT_S = 0.1
@@ -87,4 +88,6 @@ def _serve(pipe: "Connection[Any, Any]") -> None:
                 with reporting_to(report):
                     pipe.send(("done", function(*args)))
             except Exception as error:
+                if not isinstance(error, WorkbenchError):
+                    log.exception("A job failed.")
                 pipe.send(("failed", explain(error)))

@@ -1,6 +1,5 @@
 """Starting a child process, the same way on every platform."""
 
-import logging
 import multiprocessing
 import os
 import signal
@@ -12,9 +11,9 @@ from typing import Any
 
 from workbench.core.errors import WorkbenchError, explain
 from workbench.live.bus import Disconnected
+from workbench.live.logs import log, log_to
 from workbench.live.messages import Failure
 
-log = logging.getLogger("workbench")
 CONTEXT = multiprocessing.get_context("spawn")
 
 
@@ -36,7 +35,7 @@ def _enter(target: Callable[..., None], *args: Any) -> None:
     # The matrices are small, and idle BLAS threads spin on the cores that the others need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     threadpool_limits(1)
-    log.addHandler(logging.NullHandler())
+    log_to(None)
     target(*args)
 
 

@@ -9,8 +9,9 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.events import Decision, Event
 from workbench.live import messages as m
 from workbench.live.bus import Address, Disconnected, Link
+from workbench.live.logs import log_to
 from workbench.live.planning import check_flicker
-from workbench.live.process import log, reporting
+from workbench.live.process import reporting
 from workbench.live.questions import Prompt
 from workbench.live.runner import Redo, Runner, RunPlan, Spoiled, Stopped
 from workbench.live.samples import fetch
@@ -56,6 +57,7 @@ def run_runner(address: Address, plan: RunPlan, make_screen: ScreenMaker | None)
         link, screen, complete = Link(address, "runner", wants), None, False
         with reporting(link.send), suppress(Stopped):
             snapshot: m.Snapshot = fetch(recorder, m.Fetch("snapshot"))
+            log_to(snapshot.started.order.path if snapshot.started else None)
             history = snapshot.events
             if plan.previous:
                 with read_session(plan.previous, later_parts=False) as earlier:
@@ -174,8 +176,6 @@ class LiveRig:
         self._paused = advice
 
     def record(self, record: Event | Decision) -> None:
-        if isinstance(record, Event) and (not record.trial or record.kind == "spoiled"):
-            log.info("%s", record)
         self._link.send(record)
 
     def request(self, request: m.Request) -> None:

@@ -14,7 +14,8 @@ from workbench.live.archive import Archive
 from workbench.live.broadcast import LslBroadcast, show_to_simulator
 from workbench.live.bus import Address, Hub
 from workbench.live.health import Health
-from workbench.live.process import log, reporting
+from workbench.live.logs import begin_log, log, log_to
+from workbench.live.process import reporting
 from workbench.live.ring import Ring, RingSpec
 from workbench.sources.inlet import Inlet
 from workbench.sources.lsl import clock
@@ -174,6 +175,7 @@ class Recorder:
     def _complain(self, text: str) -> None:
         if text != self._complaint:
             self._complaint = text
+            log.warning("%s", text)
             self._note(Event("notice", clock(), text=text))
             self.hub.publish(m.Failure(text, fatal=False))
 
@@ -214,7 +216,7 @@ class Recorder:
             self._recent.clear()
             self._archive, self._holding, self._started_s = archive, False, clock()
         self._health.samples_lost = 0
-        log.info("Recording %s to %s", stream.entry, order.path)
+        begin_log(order.path, stream.entry)
         self.hub.publish(m.Started(order, origin))
 
     def _end_if_due(self, ring: Ring, now_s: float) -> None:
@@ -251,7 +253,10 @@ class Recorder:
         if archive.error:
             kept = f"The recording was stopped, and is kept in {archive.order.path}."
             self.hub.publish(m.Failure(f"{explain(archive.error)} {kept}"))
-        log.info("Closed %s", archive.order.path)
+            log.error("Writing failed: %r", archive.error)
+        state = "complete" if complete and not archive.error else "incomplete"
+        log.info("Closed, %s. Samples lost: %d.", state, self._health.samples_lost)
+        log_to(None)
         self.hub.publish(m.Saved(archive.order.path, complete and not archive.error))
 
     def _deserted(self, now_s: float) -> bool:

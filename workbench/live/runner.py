@@ -7,6 +7,7 @@ from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.events import Decision, Event, valid_events
+from workbench.live.logs import log
 from workbench.live.messages import Progress, Request, RunState, Train, Trained
 from workbench.paradigms.protocol import Protocol
 from workbench.paradigms.scene import Scene, message
@@ -262,6 +263,8 @@ class Runner:
         event = replace(event, time_s=time_s, trial=event.trial or self._trial)
         if in_block and (block := self._block):
             event = replace(event, block=block.number, phase=block.phase, condition=block.condition)
+        if not event.trial or event.kind == "spoiled":
+            log.info("%s: block %d, trial %d. %s", event.kind, event.block, event.trial, event.text)
         self._events.append(event)
         self._rig.record(event)
         return event

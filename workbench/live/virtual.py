@@ -10,6 +10,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.events import Decision, Event
 from workbench.core.recording import ArraySamples, Recording
 from workbench.live.engine import Engine
+from workbench.live.logs import begin_log, log_to
 from workbench.live.messages import Progress, Request, Train, Trained
 from workbench.live.planning import check_channels, check_decoders, session_info
 from workbench.live.runner import Runner, RunPlan
@@ -44,10 +45,12 @@ def run_virtual(
     info = session_info(plan, f"simulated:{person}")
     with SessionWriter(path, header, info, overwrite=overwrite, durable=False) as writer:
         rig = VirtualRig(plan, participant, header, writer, on_progress)
+        begin_log(path, f"a simulated '{person}' person in virtual time")
         try:
             Runner(plan, rig).run()
             rig.wait_until(rig.now() + _QUESTION_S)
         finally:
+            log_to(None)
             rig.flush()
 
 

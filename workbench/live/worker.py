@@ -12,7 +12,8 @@ from workbench.dsp.epoching import Cutter
 from workbench.live import messages as m
 from workbench.live.bus import Address, Disconnected, Link
 from workbench.live.engine import Engine
-from workbench.live.process import log, reporting
+from workbench.live.logs import log, log_to
+from workbench.live.process import reporting
 from workbench.live.ring import Ring
 from workbench.live.samples import LiveSamples, fetch
 from workbench.sources.lsl import clock
@@ -63,6 +64,7 @@ class Worker:
         for key, model in plan.models.items():
             link.send(m.NewModel(key, model))
         stream, order = snapshot.connected.stream, snapshot.started.order
+        log_to(order.path)
         ring = Ring(snapshot.connected.ring)
         self._samples = LiveSamples(ring, snapshot.started.origin, recorder)
         self._recording = Recording(

@@ -10,39 +10,16 @@ journal is whole and replaying it finishes the commit.
 import io
 import os
 import struct
-import sys
 import zlib
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.locks import journal_path, try_lock
 
 _HEADER = struct.Struct("<QI")  # the body's length and checksum
 _PATCH = struct.Struct("<QQ")  # offset and length
-
-
-def journal_path(path: Path) -> Path:
-    return path.with_name(path.name + ".journal")
-
-
-def _try_lock(file: io.FileIO) -> bool:
-    """Take a lock that ends with this process, however it ends."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            file.seek(0)
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return False
-    except OSError:
-        pass  # some network drives have no locks; exclusive creation still protects the file
-    return True
 
 
 def _write_at(file: io.FileIO, offset: int, data: bytes | memoryview) -> None:
@@ -52,14 +29,6 @@ def _write_at(file: io.FileIO, offset: int, data: bytes | memoryview) -> None:
         view = view[file.write(view) :]
 
 
-def is_being_written(path: Path) -> bool:
-    try:
-        with io.FileIO(journal_path(path)) as journal:
-            return not _try_lock(journal)
-    except FileNotFoundError:
-        return False
-
-
 def recover(path: Path) -> None:
     """Finish the commit that a crash cut short. Refuse a file that is still being recorded."""
     try:
@@ -67,7 +36,7 @@ def recover(path: Path) -> None:
     except FileNotFoundError:
         return
     with journal:
-        if not _try_lock(journal):
+        if not try_lock(journal):
             raise WorkbenchError(
                 f"{path.name} is being recorded by a running workbench. Stop that session first."
             )
@@ -99,7 +68,7 @@ class JournalledFile(io.RawIOBase):
         self._path, self._durable = path, durable
         self._file = io.FileIO(path, "x+")
         self._journal = io.FileIO(journal_path(path), "w+")
-        _try_lock(self._journal)
+        try_lock(self._journal)
         self._position = self._size = self._committed = 0
         self._patches: list[tuple[int, bytes]] = []
         self.error: OSError | None = None

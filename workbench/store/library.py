@@ -5,14 +5,16 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.locks import journal_path
 from workbench.core.paths import replacing
 from workbench.core.text import read_text
 from workbench.store.preferences import load_preferences
-from workbench.store.session import read_session
+from workbench.store.session import next_part, read_session
 
 _CODE = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,23}")
 
@@ -80,35 +82,51 @@ def write_notes(path: Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8")
 
 
+def describe(path: Path) -> Entry:
+    """A session's entry, from any of its parts."""
+    try:
+        with read_session(path) as session:
+            info, protocol = session.info, session.protocol
+            ended = any(event.kind == "session_end" for event in session.events)
+            return Entry(
+                session.paths[0],
+                info.participant,
+                protocol.name if protocol else "",
+                info.created,
+                session.duration_s,
+                info.order,
+                session.complete,
+                protocol is not None and not ended,
+                session.simulated,
+                read_notes(session.paths[0]),
+            )
+    except WorkbenchError as error:
+        return Entry(path, problem=str(error))
+
+
+@lru_cache(maxsize=10_000)
+def _describe_once(path: Path, *_versions: int) -> Entry:
+    return describe(path)
+
+
+def _describe_cached(path: Path) -> Entry:
+    """A closed file never changes, so it is read again only when it gains a part or notes."""
+    parts = [path]
+    while next_part(parts[-1]).exists():
+        parts.append(next_part(parts[-1]))
+    if any(journal_path(part).exists() for part in parts):
+        return describe(path)
+    files = filter(Path.exists, (*parts, _notes_path(path)))
+    return _describe_once(path, *(file.stat().st_mtime_ns for file in files))
+
+
 def scan(folder: Path) -> list[Entry]:
     """The sessions under a folder, newest first. The parts of a resumed one make one entry."""
-    entries, seen = [], set[Path]()
-    for path in sorted(folder.rglob("*.h5")):
-        if path in seen or path.name.startswith("."):
-            continue
-        try:
-            with read_session(path) as session:
-                seen.update(session.paths)
-                info, protocol = session.info, session.protocol
-                ended = any(event.kind == "session_end" for event in session.events)
-                entry = Entry(
-                    session.paths[0],
-                    info.participant,
-                    protocol.name if protocol else "",
-                    info.created,
-                    session.duration_s,
-                    info.order,
-                    session.complete,
-                    protocol is not None and not ended,
-                    session.simulated,
-                    read_notes(session.paths[0]),
-                )
-        except WorkbenchError as error:
-            if "is a model" in str(error):
-                continue
-            entry = Entry(path, problem=str(error))
-        entries.append(entry)
-    return sorted(entries, key=lambda entry: entry.created, reverse=True)
+    entries: dict[Path, Entry] = {}
+    for path in sorted(folder.rglob("[!.]*.h5")):
+        if "is a model" not in (entry := _describe_cached(path)).problem:
+            entries.setdefault(entry.path, entry)
+    return sorted(entries.values(), key=lambda entry: entry.created, reverse=True)
 
 
 def next_order(entries: Sequence[Entry], participant: str, protocol: str, n_orders: int) -> int:

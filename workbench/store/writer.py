@@ -19,17 +19,11 @@ from workbench.core.paths import check_output, replacing
 from workbench.core.progress import tracked
 from workbench.core.recording import Recording
 from workbench.store.hdf5 import mark, record_dtype, to_rows
-from workbench.store.journal import JournalledFile, is_being_written
+from workbench.store.journal import JournalledFile
 from workbench.store.models import PackedModel
 from workbench.store.session import SessionInfo, StoredSamples
 
 _CHUNK_BYTES = 64_000
-
-
-def check_session_output(path: Path, overwrite: bool) -> None:
-    if is_being_written(path):
-        raise WorkbenchError(f"{path} is being recorded by a running workbench. Choose another.")
-    check_output(path, overwrite)
 
 
 class SessionWriter:
@@ -47,7 +41,7 @@ class SessionWriter:
         overwrite: bool = False,
         durable: bool = True,
     ) -> None:
-        check_session_output(path, overwrite)
+        check_output(path, overwrite)
         if overwrite:
             path.unlink(missing_ok=True)
         self.path = path
@@ -129,7 +123,7 @@ def _append(dataset: h5py.Dataset, rows: NDArray[Any]) -> None:
 
 def write_session(path: Path, recording: Recording, info: SessionInfo, overwrite: bool) -> None:
     """Store a whole recording, a piece at a time."""
-    check_session_output(path, overwrite)
+    check_output(path, overwrite)
     if not recording.n_samples:
         raise WorkbenchError(f"{recording.name} holds no samples, so it makes no session.")
     first = recording.samples.read(0, min(recording.n_samples, 1000))

@@ -15,7 +15,7 @@ from workbench.live.realtime import ScreenMaker
 from workbench.live.runner import RunPlan
 from workbench.paradigms.protocol import PHOTOSENSITIVITY
 from workbench.paradigms.registry import load_protocol
-from workbench.store.library import new_session_path
+from workbench.store.library import describe, new_session_path
 from workbench.store.models import load_model
 from workbench.store.session import next_part, read_session
 
@@ -60,6 +60,11 @@ def _plan(args: argparse.Namespace) -> RunPlan:
     check_decoders(protocol)
     order = (args.seed if args.order is None else args.order) % protocol.n_orders()
     models = assign_models(protocol, [load_model(path) for path in args.model])
+    if args.out and not args.overwrite and describe(args.out).resumable:
+        raise WorkbenchError(
+            f"{args.out} already exists, and holds a session that was cut short. Go on with it "
+            f"by `run --resume {args.out}`, or choose another name."
+        )
     args.out = args.out or new_session_path(args.participant, protocol.name)
     return RunPlan(protocol, args.seed, order, args.participant, models=models)
 
