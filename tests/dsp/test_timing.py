@@ -31,3 +31,12 @@ def test_events_are_placed_by_timestamps_and_not_by_count():
     recording = Recording(name="", channels=(Channel("Cz"),), rate_hz=1000, samples=samples)
     for index in (0, 299_999, 300_001, 599_000):
         assert locate(recording, times_s[index]) == index
+
+
+@pytest.mark.parametrize("burst", [12, 62, 125])
+def test_bursts_stamped_on_arrival_are_no_jump_but_a_loss_among_them_is(burst):
+    lateness_s = np.random.default_rng(0).uniform(0, 0.03, 40).repeat(burst)
+    times_s = np.arange(len(lateness_s)) / 250 + lateness_s
+    assert find_jumps(times_s, 250.0) == []
+    times_s[20 * burst :] += 0.2
+    assert [index for index, _ in find_jumps(times_s, 250.0)] == [20 * burst]

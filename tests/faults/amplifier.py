@@ -41,7 +41,9 @@ def stream(
 ):
     outlet = pylsl.StreamOutlet(describe(name, source_id, declared_hz, labels, unit))
     if markers:
-        marks = pylsl.StreamOutlet(pylsl.StreamInfo(f"{name}-markers", "Markers", 1, 0, "string"))
+        marks = pylsl.StreamOutlet(
+            pylsl.StreamInfo(f"{name}-markers", "Markers", 1, 0, "string", "marks")
+        )
     orders = queue.SimpleQueue()
     threading.Thread(target=lambda: [*map(orders.put, sys.stdin), orders.put("end")]).start()
     print("up", flush=True)

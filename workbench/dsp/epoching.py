@@ -15,7 +15,7 @@ from workbench.core.montage import find, standard_name
 from workbench.core.progress import tracked
 from workbench.core.recording import Recording, Window
 from workbench.dsp.resample import resampler
-from workbench.dsp.timing import find_jumps, locate
+from workbench.dsp.timing import jumps_between, locate
 
 CONTEXT_S = 1.0
 LONGEST_WINDOW_S = 60.0
@@ -63,7 +63,7 @@ class Cutter:
             raise Rejected("it runs past the edge of the recording")
         start, stop = self.needs(onset)
         low, high = max(start, low), min(stop, high)
-        if find_jumps(recording.samples.times(low, high), recording.rate_hz):
+        if jumps_between(recording, low, high):
             raise Rejected("samples are missing, or the clock jumped")
         raw = recording.read_uv(low, high, self._picks)
         if not np.isfinite(raw).all():

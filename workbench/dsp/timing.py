@@ -7,6 +7,7 @@ import numpy as np
 from workbench.core.arrays import FloatArray
 from workbench.core.recording import Recording
 
+HISTORY_S = 5.0  # of earlier stamps, from which to learn how much a stream jitters
 _BLOCK_S = 0.25
 _SMALLEST_JUMP_S = 0.002  # above the steps that LSL's clock correction makes
 
@@ -28,6 +29,9 @@ def find_jumps(times_s: FloatArray, rate_hz: float) -> list[tuple[int, float]]:
     blocks = np.array_split(lateness, max(len(lateness) // size, 3) if len(lateness) > 5 else 1)
     jitter_s = float(np.median([np.ptp(block) for block in blocks]))
     limit_s = max(floor_s, 2 * jitter_s)
+    # A sender that stamps each burst on arrival steps back as often as on. Lost samples never do.
+    if min(np.sum(steps[suspects] < 0), np.sum(steps[suspects] > 0)) >= 2:
+        limit_s = max(limit_s, 4 * float(np.median(np.abs(steps[suspects]))))
     jumps = []
     for index in suspects[np.abs(steps[suspects]) > limit_s] + 1:
         # The least late sample on each side shows the course, since none can come early.
@@ -36,6 +40,14 @@ def find_jumps(times_s: FloatArray, rate_hz: float) -> list[tuple[int, float]]:
         if abs(after - before) > limit_s and (after - before) * steps[index - 1] > 0:
             jumps.append((int(index), float(steps[index - 1])))
     return jumps
+
+
+def jumps_between(recording: Recording, start: int, stop: int) -> list[tuple[int, float]]:
+    """The jumps among these samples, judged with the stamps before them and none after."""
+    history = 0 if recording.epoch_samples else round(HISTORY_S * recording.rate_hz)
+    first = max(start - history, 0)
+    found = find_jumps(recording.samples.times(first, stop), recording.rate_hz)
+    return [(first + index, size_s) for index, size_s in found if first + index > start]
 
 
 def search(recording: Recording, time_s: float) -> int:
@@ -60,9 +72,9 @@ def locate(recording: Recording, time_s: float) -> int:
     """The sample taken at ``time_s``, judged from the stamps before it to average out jitter."""
     stop = min(search(recording, time_s) + 1, recording.n_samples)
     start = max(stop - max(round(recording.rate_hz / 2), 2), 0)
+    for index, _ in jumps_between(recording, start, stop)[-1:]:
+        start = index
     times_s = recording.samples.times(start, stop)
-    for index, _ in find_jumps(times_s, recording.rate_hz)[-1:]:
-        start, times_s = start + index, times_s[index:]
     estimates = (time_s - times_s) * recording.rate_hz + np.arange(len(times_s))
     return start + round(float(np.median(estimates)))
 
@@ -80,8 +92,6 @@ def recording_jumps(recording: Recording) -> list[tuple[int, float]]:
     margin = round(recording.rate_hz) + 4
     jumps = []
     for start, stop in recording.chunks():
-        first = max(start - margin, 0)
-        times_s = recording.samples.times(first, min(stop + margin, recording.n_samples))
-        found = [(first + index, size) for index, size in find_jumps(times_s, recording.rate_hz)]
-        jumps += [jump for jump in found if start <= jump[0] < stop]
+        found = jumps_between(recording, max(start - 1, 0), min(stop + margin, recording.n_samples))
+        jumps += [jump for jump in found if jump[0] < stop]
     return jumps

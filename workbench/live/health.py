@@ -4,7 +4,7 @@ from collections import deque
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.events import Event
-from workbench.dsp.timing import find_jumps
+from workbench.dsp.timing import HISTORY_S, find_jumps
 from workbench.live.ring import Ring
 from workbench.sources.inlet import Stream
 
@@ -81,9 +81,10 @@ class Health:
         rate_hz, count = self._stream.rate_hz, len(self._ring)
         margin = round(rate_hz / 2) + 4
         stop = count if to_the_end else count - margin
-        if stop <= self._checked:
+        history = round(HISTORY_S * rate_hz)
+        if stop <= self._checked or (count < history and not to_the_end):
             return []
-        first = max(self._checked - 2 * margin, count - self._ring.spec.capacity, 0)
+        first = max(self._checked - history, count - self._ring.spec.capacity, 0)
         times_s = self._ring.times(first, count)
         gaps = [
             Event("gap", float(times_s[index - 1]), jump_s, value=round(jump_s * rate_hz))

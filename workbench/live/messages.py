@@ -135,6 +135,11 @@ class WorkerUp:
 
 
 @dataclass(frozen=True)
+class Ping:
+    """The runner asks whether the worker is there, and the worker sends it back."""
+
+
+@dataclass(frozen=True)
 class Train:
     """Train each plan under its key, unless that key has a model. ``verify`` cross-validates."""
 

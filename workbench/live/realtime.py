@@ -53,7 +53,16 @@ ScreenMaker = Callable[[], Screen]
 def run_runner(address: Address, plan: RunPlan, make_screen: ScreenMaker | None) -> None:
     with suppress(Disconnected):
         recorder = Link(address, "runner's reader")
-        wants = (m.Command, m.Status, m.Answer, m.Trained, m.WorkerUp, m.Saved, m.ConsoleGone)
+        wants = (
+            m.Command,
+            m.Status,
+            m.Answer,
+            m.Trained,
+            m.WorkerUp,
+            m.Ping,
+            m.Saved,
+            m.ConsoleGone,
+        )
         link, screen, complete = Link(address, "runner", wants), None, False
         with reporting(link.send), suppress(Stopped):
             snapshot: m.Snapshot = fetch(recorder, m.Fetch("snapshot"))
@@ -94,6 +103,7 @@ class LiveRig:
         self._trained: m.Trained | None = None
         self._command: m.Command | None = None
         self._keys: list[str] = []
+        self._worker_silent = False
 
     def _tick(self, timeout_s: float = _TICK_S) -> None:
         """Attend to the keys and the messages, waiting a moment for one."""
@@ -121,6 +131,8 @@ class LiveRig:
                 self._command = received
             case m.ConsoleGone():
                 self._console, self._paused = False, ""
+            case m.Ping():
+                self._worker_silent = False
             case m.Status(flowing):
                 self._flowing = flowing
             case m.Answer(decision, arrived_s):
@@ -152,6 +164,7 @@ class LiveRig:
 
     def wait_for_go(self) -> None:
         self._tick(0.0)
+        self._wait_for_worker()
         if not self._paused and self._flowing:
             return
         self.record(Event("pause", since_s := clock(), text=self._paused or "The stream was lost."))
@@ -168,6 +181,19 @@ class LiveRig:
             self._tick(0.02)
         self.record(Event("resume", clock()))
         self._link.send(self._progress)
+
+    def _wait_for_worker(self) -> None:
+        """After a decision failed to come, spend no more trials until the worker answers."""
+        since_s = asked_s = clock()
+        if self._worker_silent:
+            self.show(message("Please rest for a moment."))
+        while self._worker_silent:
+            if clock() >= asked_s:
+                self._link.send(m.Ping())
+                asked_s = clock() + 0.5
+            if clock() - since_s > _UNATTENDED_S:
+                raise WorkbenchError("The decoder does not answer. Resume the session to go on.")
+            self._tick(0.02)
 
     def give_up_or_pause(self, reason: str) -> None:
         advice = f"{reason} Check the electrodes and the stream, then resume."
@@ -187,6 +213,7 @@ class LiveRig:
         deadline_s = clock() + _LATE_S
         while self._decision is None and clock() < deadline_s:
             self._tick(0.001)
+        self._worker_silent = self._decision is None
         return self._decision or replace(self._question, withheld="it did not come in time")
 
     def train(self, order: m.Train) -> None:

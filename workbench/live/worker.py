@@ -37,7 +37,7 @@ class WorkerPlan:
 def run_worker(address: Address, plan: WorkerPlan) -> None:
     with suppress(Disconnected):
         link = Link(
-            address, "worker", (m.Started, m.Saved, m.Train, m.Request, m.InputEnded, Event)
+            address, "worker", (m.Started, m.Saved, m.Train, m.Request, m.Ping, m.InputEnded, Event)
         )
         with reporting(link.send):
             Worker(link, Link(address, "worker's reader"), plan).run()
@@ -98,6 +98,8 @@ class Worker:
                 case m.Request():
                     self._waiting.clear()  # the runner has given up on any earlier one
                     self._await(message)
+                case m.Ping():
+                    self._link.send(message)
                 case Event():
                     self._follow(message)
                 case m.InputEnded():
