@@ -3,6 +3,7 @@
     python3 installer/start.py            open the window
     python3 installer/start.py ARGUMENTS  run `bci-workbench ARGUMENTS`
     python3 installer/start.py test       run every check and test
+    python3 installer/start.py bundle     build a desktop bundle that needs no Python
 
 This file uses only the standard library, and only syntax that an old Python can read.
 """
@@ -26,7 +27,7 @@ CHECKS = (
     ("ruff", "format", "--check", "."),
     ("mypy",),
     ("lint-imports",),
-    ("pytest", "-n", "2"),
+    ("pytest", "-n", "4", "--dist", "worksteal"),  # the live tests mostly wait
 )
 
 
@@ -142,31 +143,36 @@ def ensure_installed(extra: str) -> None:
 def run_checks(pytest_arguments: list[str]) -> int:
     """Run them all, so that one failure does not hide the next."""
     path = os.pathsep.join([str(Path(program("python")).parent), os.environ.get("PATH", "")])
+    environment = {**os.environ, "PATH": path}
+    # Each live test starts several processes, which would all compile the package afresh.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     failed = []
     for name, *arguments in CHECKS:
         title = " ".join([name, *arguments])
         say(f"\n== {title}")
         command = [program(name), *arguments, *(pytest_arguments if name == "pytest" else [])]
-        if subprocess.call(command, cwd=ROOT, env={**os.environ, "PATH": path}):
+        if subprocess.call(command, cwd=ROOT, env=environment):
             failed.append(title)
     say(f"\nFailed: {'; '.join(failed)}" if failed else "\nEvery check passed.")
     return 1 if failed else 0
 
 
 def main(arguments: list[str]) -> int:
-    testing = arguments[:1] == ["test"]
+    testing, bundling = arguments[:1] == ["test"], arguments == ["bundle"]
     try:
         check_python(sys.version_info[:2])
-        if testing or not arguments:
-            ensure_qt_libraries(testing)
+        if testing or bundling or not arguments:
+            ensure_qt_libraries(testing or bundling)
         if testing:
             ensure_test_tools()
-        ensure_installed("test" if testing else "devices")
+        ensure_installed(arguments[0] if testing or bundling else "devices")
     except SetupError as error:
         say(str(error))
         return 2
     if testing:
         return run_checks(arguments[1:])
+    if bundling:
+        return subprocess.call([program("python"), str(ROOT / "installer" / "bundle.py")])
     command = [program("bci-workbench"), *arguments]
     if os.name != "nt":
         os.execv(command[0], command)  # so that Ctrl+C and kill reach the workbench itself
