@@ -1,0 +1,58 @@
+"""The manual's examples run, and what it points to exists."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from workbench.cli.main import command_modules, main
+from workbench.decoders.registry import DECODERS
+from workbench.paradigms.registry import parse_protocol, protocol_files
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+TEXTS = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
+EXAMPLES = {
+    name: found
+    for name, text in TEXTS.items()
+    if (found := re.findall(r"^```(console|python|toml)\n(.*?)^```", text, re.M | re.S))
+}
+
+
+@pytest.mark.parametrize("page", EXAMPLES)
+def test_examples_run_in_order_beside_a_finished_session(page, simulate, tmp_path, monkeypatch):
+    shutil.copy(simulate(), tmp_path / "example.h5")
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "example"}
+    for language, code in EXAMPLES[page]:
+        if language == "python":
+            exec(code, names)
+        elif language == "toml":
+            assert parse_protocol(code, page).blocks(0)
+        else:
+            lines = re.findall(r"^\$ (.*)", code.replace("\\\n", ""), re.M)
+            assert lines, f"{page} has a console block with no line that starts with '$ '"
+            for program, *words in (shlex.split(line, comments=True) for line in lines):
+                assert program == "bci-workbench"
+                assert main(words) == 0, words
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_files_and_tests_that_a_page_names_exist(page):
+    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", TEXTS[page]):
+        assert (PAGES[page].parent / target).exists(), target
+    folders = "workbench|tests|benchmarks|installer|tools|resources"
+    for target in re.findall(rf"[` ]((?:{folders})/[\w/.-]+\.\w+)", TEXTS[page]):
+        assert (ROOT / target).exists(), target
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("*.py"))
+    for name in re.findall(r"`(test_\w+)`", TEXTS[page]):
+        assert f"def {name}(" in tests, name
+
+
+def test_every_page_command_protocol_and_decoder_is_in_the_manual():
+    assert [p for p in PAGES if p != "README.md" and f"(docs/{p})" not in TEXTS["README.md"]] == []
+    assert [c for c in command_modules() if f"`{c}" not in TEXTS["commands.md"]] == []
+    assert [p for p in protocol_files() if f"`{p}`" not in TEXTS["protocols.md"]] == []
+    assert [d for d in DECODERS if f"`{d}`" not in "".join(TEXTS.values())] == []
