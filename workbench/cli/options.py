@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.events import TASKS, parse_codes
+from workbench.core.events import TASKS, parse_codes, parse_window
 
 if TYPE_CHECKING:
     from workbench.formats.corrections import Corrections
@@ -32,12 +32,9 @@ def whole(text: str) -> int:
 
 def window(text: str) -> tuple[float, float]:
     try:
-        start_s, stop_s = map(float, text.split(","))
-        if -math.inf < start_s < stop_s < math.inf:
-            return start_s, stop_s
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"'{text}' is not a start and a later end, such as 0.5,3.5")
+        return parse_window(text)
+    except WorkbenchError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
 
 
 def codes(text: str) -> dict[str, str]:

@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
@@ -172,6 +173,15 @@ def parse_codes(text: str) -> dict[str, str]:
         if codes.setdefault(code, label) != label:
             raise WorkbenchError(f"The code {code} is given two labels. Give it one.")
     return codes
+
+
+def parse_window(text: str) -> tuple[float, float]:
+    """'0.5,3.5' as seconds after an event."""
+    with suppress(ValueError):
+        start_s, stop_s = map(float, text.split(","))
+        if -math.inf < start_s < stop_s < math.inf:
+            return start_s, stop_s
+    raise WorkbenchError(f"'{text}' is not a start and a later end, such as 0.5,3.5.")
 
 
 def in_blocks(numbers: Sequence[int]) -> Callable[[Event], bool]:

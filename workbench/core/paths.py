@@ -1,6 +1,7 @@
 """Where shipped resources and the user's own files live, and how output files are made."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,6 +26,11 @@ def user_folder(*parts: str) -> Path:
     folder = Path(home).joinpath(*parts)
     folder.mkdir(parents=True, exist_ok=True)
     return folder
+
+
+def natural(text: str) -> list[str]:
+    """A key that sorts run2 before run10."""
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", text)]
 
 
 def check_output(path: Path, overwrite: bool = False) -> None:

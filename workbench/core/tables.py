@@ -15,7 +15,8 @@ from workbench.core.text import read_text
 
 MISSING = frozenset({"", "-", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "."})
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x1a")) | {0xA0: " "}
+TOTAL = re.compile(r"(grand |sub)?(totals?|sum|means?|average|summe|gesamt)\b\D*", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{other}]\d*)?")

@@ -1,10 +1,11 @@
 """Channel names from a list, a known cap, or a montage file."""
 
+import os
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.montage import position
-from workbench.core.tables import is_number, read_rows
+from workbench.core.tables import TOTAL, is_number, read_rows
 
 DEVICE_CAPS = {
     "openbci-8": "Fp1 Fp2 C3 C4 P7 P8 O1 O2",
@@ -18,7 +19,8 @@ def channel_names(given: str) -> tuple[str, ...]:
     """Names from 'C3,Cz,C4', from the name of a device's usual cap, or from a file."""
     if given.lower() in DEVICE_CAPS:
         return tuple(DEVICE_CAPS[given.lower()].split())
-    if "," not in given and Path(given).suffix[1:].isalpha():
+    # Path.is_file would raise on a long list of names.
+    if os.path.isfile(given) or ("," not in given and Path(given).suffix[1:].isalpha()):  # noqa: PTH113
         return read_montage(Path(given))
     return tuple(name.strip() for name in given.split(",")) if given else ()
 
@@ -45,6 +47,6 @@ def read_montage(path: Path) -> tuple[str, ...]:
         cell
         for row, cell in body
         if row.n_filled in widths
-        and not (is_number(cell) or cell.lower().startswith("fid"))
+        and not (is_number(cell) or TOTAL.fullmatch(cell) or cell.lower().startswith("fid"))
         and (position(cell) is not None or cell.count(" ") < 2)
     )

@@ -116,6 +116,18 @@ def main_file(path: Path) -> Path:
     return header or path
 
 
+def recordings_among(paths: Sequence[Path]) -> list[Path]:
+    """One path for each recording, where some of these are its other parts or its events."""
+    mains = []
+    for path in paths:
+        try:
+            mains.append(main_file(path))
+        except WorkbenchError:  # opening it will say why
+            mains.append(path)
+    beside = {events_beside(path) for path in mains if path.is_file()}
+    return [path for path in dict.fromkeys(mains) if path not in beside]
+
+
 def _open(path: Path, corrections: Corrections) -> Session:
     with path.open("rb") as file:
         head = file.read(16)
@@ -183,7 +195,7 @@ def _with_events_of(table: Path, session: Session) -> Session:
         for event in session.events
         if event.kind != "marker" or round(event.time_s * session.rate_hz) not in taken
     ]
-    notes = session.notes
+    notes = session.notes + (f"{table.name} lists no events.",) * (not events)
     if session.n_samples:
         first_s, last_s = session.time_at(0) - 1, session.time_at(-1) + 1
         if outside := sum(not first_s <= event.time_s <= last_s for event in events):

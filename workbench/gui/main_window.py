@@ -18,7 +18,7 @@ from PyQt6.QtWidgets import (
 import workbench
 from workbench.core.paths import user_folder
 from workbench.gui.background import Background
-from workbench.gui.opening import open_file
+from workbench.gui.opening import export_open_session, open_file
 from workbench.gui.panel import Panel, find_panels
 from workbench.gui.settings import SettingsDialog
 from workbench.gui.state import AppState
@@ -117,7 +117,8 @@ class MainWindow(QMainWindow):
 
         menus: dict[str, list[tuple[str, str, Callable[[], object]]]] = {
             "&File": [
-                ("&Open a recording…", "Ctrl+O", lambda: open_file(self, self.state)),
+                ("&Open or import…", "Ctrl+O", lambda: open_file(self, self.state)),
+                ("&Export the session…", "Ctrl+E", lambda: export_open_session(self, self.state)),
                 ("&Settings…", "Ctrl+,", self._edit_settings),
                 ("&Quit", "Ctrl+Q", self.close),
             ],
@@ -201,7 +202,8 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent | None) -> None:
         if event and (data := event.mimeData()):
-            open_file(self, self.state, Path(data.urls()[0].toLocalFile()))
+            paths = [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+            open_file(self, self.state, *paths)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         assert event is not None

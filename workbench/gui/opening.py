@@ -4,7 +4,8 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
-from workbench.formats.reading import SUFFIXES
+from workbench.core.paths import natural
+from workbench.formats.reading import SUFFIXES, recordings_among
 from workbench.gui.state import AppState
 from workbench.store.preferences import load_preferences
 
@@ -27,7 +28,21 @@ def choose_file(
     return Path(name) if name else None
 
 
-def open_file(parent: QWidget, state: AppState, path: Path | None = None) -> None:
-    """Open a session or another tool's file into the viewers, asking which if none is given."""
-    if path := path or choose_file(parent, "Open a recording"):
-        state.open(path, then="results" if path.suffix.lower() == ".h5" else "signal")
+def open_file(parent: QWidget, state: AppState, *paths: Path) -> None:
+    """Open a session, or import other tools' files as one. With no paths, ask for them."""
+    chosen = sorted(paths or choose_files(parent, "Open or import"), key=lambda p: natural(str(p)))
+    if sessions := [path for path in chosen if path.suffix.lower() == ".h5"]:
+        state.open(sessions[0], then="results")
+    elif chosen:
+        from workbench.gui.importing.dialog import ImportDialog
+
+        ImportDialog(parent, state, recordings_among(chosen)).open()
+
+
+def export_open_session(parent: QWidget, state: AppState) -> None:
+    from workbench.gui.importing.export import ExportDialog
+
+    if state.session is None:
+        state.notify("Open a session from the Library first; then it can be exported.")
+    else:
+        ExportDialog(parent, state.session, state.codes).open()

@@ -51,7 +51,8 @@ def load_protocol(name: str | Path) -> Protocol:
     path = files.get(str(name), Path(name))
     if not path.is_file() and not path.suffix:
         raise unknown_choice("protocol", name, files)
-    return parse_protocol(read_text(path, most_bytes=1_000_000), path.name)
+    text = read_text(path, most_bytes=1_000_000).replace("\xa0", " ")  # as pasted from a web page
+    return parse_protocol(text, path.name)
 
 
 def parse_protocol(text: str, origin: str = "the protocol") -> Protocol:

@@ -42,3 +42,19 @@ class TimingProtocol(Protocol):
             duration_s = self.hold_s + _SCATTER_S * generator.random()
             yield Show(Scene((_NOTICE,), patch=lit), duration_s, Event("flash", value=lit))
         yield Mark(Event("trial_end"))
+
+
+def timing_check(
+    flashes: int | None = None, simulated_delay_s: float | None = None
+) -> TimingProtocol:
+    """The built-in check, with any settings that are given."""
+    from workbench.paradigms.registry import build_protocol, load_protocol
+
+    settings = load_protocol("timing-check").model_dump()
+    if flashes is not None:
+        settings["flashes"] = flashes
+    if simulated_delay_s is not None:
+        settings["simulation"]["screen_delay_s"] = simulated_delay_s
+    protocol = build_protocol(settings, "the timing check")
+    assert isinstance(protocol, TimingProtocol)
+    return protocol

@@ -1,6 +1,6 @@
 """Documents and reports straight from files, as the window asks another process for them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -44,9 +44,11 @@ def _opened(paths: Sequence[Path], options: Options) -> Iterator[list[Session]]:
         yield [stack.enter_context(each) for each in open_sessions(paths, options.events)]
 
 
-def write_report(paths: Sequence[Path], out: Path, reader: str, blind: bool = False) -> Path:
-    with _opened(paths, Options()) as sessions:
-        return save_report(report_document(sessions, reader, Options(), blind), out, overwrite=True)
+def write_report(
+    paths: Sequence[Path], out: Path, reader: str, blind: bool, codes: Mapping[str, str]
+) -> Path:
+    with _opened(paths, options := Options(events=codes)) as sessions:
+        return save_report(report_document(sessions, reader, options, blind), out, overwrite=True)
 
 
 def transfer_document(paths: Sequence[Path], how: str, options: Options) -> Document:

@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError, explain, listed
+from workbench.core.paths import natural
 from workbench.formats.reading import SUFFIXES, TEXT_SUFFIXES
 from workbench.store.session import read_session
 
@@ -39,11 +40,6 @@ class Failure:
 
     def __str__(self) -> str:
         return f"Left out {listed(self.files)}: {self.problem}"
-
-
-def natural(text: str) -> list[str]:
-    """A key that sorts run2 before run10."""
-    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", text)]
 
 
 def recordings_in(folder: Path) -> tuple[list[Path], list[str]]:

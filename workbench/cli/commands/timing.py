@@ -29,11 +29,9 @@ def _flash(args: argparse.Namespace) -> None:
     from workbench.gui.display import display_problem
     from workbench.live.runner import RunPlan
     from workbench.live.virtual import run_virtual
-    from workbench.paradigms.registry import build_protocol, load_protocol
+    from workbench.paradigms.timing import timing_check
 
-    settings = load_protocol("timing-check").model_dump() | {"flashes": args.flashes}
-    settings["simulation"]["screen_delay_s"] = args.delay_ms / 1000
-    plan = RunPlan(build_protocol(settings, "the timing check"), args.seed)
+    plan = RunPlan(timing_check(args.flashes, args.delay_ms / 1000), args.seed)
     source = replace(options.source_of(args), simulation=plan.protocol.simulation)
     simulated = source.kind == "simulated"
     if (args.fast or args.headless) and not simulated:

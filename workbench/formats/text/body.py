@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -14,22 +15,26 @@ import numpy as np
 from workbench.core.arrays import FloatArray
 from workbench.core.errors import WorkbenchError
 from workbench.core.limits import check_event_count
-from workbench.core.tables import MISSING, Row, is_number, tidy, to_number
+from workbench.core.tables import MISSING, TOTAL, Row, is_number, tidy, to_number
 from workbench.formats.spool import Spool
 from workbench.formats.text.columns import Columns
 from workbench.formats.text.head import Head, is_comment
 
 _CELLS_AT_ONCE = 200_000
 _MOST_FOOTER_LINES = 5
+_TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)\s*([ap]m)?", re.IGNORECASE)
+_DAY_S = 86_400.0
 
 
 def _clock_s(cell: str) -> float:
-    """A date and time, or a time of day, in seconds; NaN if it is neither."""
+    """In seconds; NaN if it is no time. Of a date that could be read two ways, only the time."""
     with suppress(ValueError):
-        text = tidy(cell) if "-" in cell else f"1970-01-02 {tidy(cell)}"
-        moment = datetime.fromisoformat(text)
+        moment = datetime.fromisoformat(tidy(cell))
         return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    return math.nan
+    if (match := _TIME_OF_DAY.search(cell)) is None:
+        return math.nan
+    hours = int(match[1]) % 12 + 12 * (match[4].lower() == "pm") if match[4] else int(match[1])
+    return _DAY_S + 3600 * hours + 60 * int(match[2]) + float(match[3].replace(",", "."))
 
 
 def _filled(stamps: FloatArray) -> FloatArray:
@@ -65,6 +70,9 @@ class Body:
             if columns.counter is not None:
                 counts.append(self._numbers(batch, columns.counter))
         self.stamps = None if columns.time is None else _filled(np.concatenate(stamps))
+        if self.stamps is not None and columns.time_unit_s == 1.0 and len(self.stamps):
+            past_midnight = np.abs(np.diff(self.stamps) + _DAY_S) < 60
+            self.stamps = self.stamps + _DAY_S * np.r_[0, np.cumsum(past_midnight)]
         self.counter = None if columns.counter is None else np.concatenate(counts)
 
     def _rows(self, path: Path) -> Iterator[Row]:
@@ -137,6 +145,8 @@ class Body:
     def _problem(self, row: Row) -> str:
         if len(row.cells) < self._needed or any(row.cells[self._widest :]):
             return f"has {len(row.cells)} cells, where the table has {self._head.width}"
+        if row[0][:1].isalpha() and TOTAL.fullmatch(row[0]) and 0 not in self._held:
+            return f"has '{row[0]:.40}' where a sample belongs"
         for index in {0, self._eeg[0]}:
             cell = row[index]
             if (

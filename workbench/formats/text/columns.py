@@ -17,8 +17,9 @@ _COUNTER = re.compile(
 )
 _MARKER = re.compile(
     r"(markers?|events?|triggers?|trig|stim|stimulus|labels?|annotations?|class|condition|elements)"
-    r"([ _]?(\d+|channel|code|id|name|type|value|valueint))?"
+    r"([ _]?(\d+|channel|code|id|name|type|value|value ?int))?"
 )
+_DERIVED = re.compile(r"(^|[\W_])(delta|theta|alpha|beta|gamma|pow|power|hsi|cq|quality)([\W_]|$)")
 _SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6}
 
 
@@ -74,6 +75,9 @@ def by_name(head: Head, headings: Sequence[str]) -> Columns:
             columns.counter = index if n_numbers else columns.counter
         elif 2 * n_numbers > len(head.rows) or position(name) is not None:
             kind, scale_uv = guess_kind(name), unit_scale(unit)
+            if kind == "eeg" and _DERIVED.search(word):
+                kind = "misc"
+                columns.notes.append("Columns of band power or quality are not EEG: see --kinds.")
             scale_uv = scale_uv if kind in VOLTAGE_KINDS else None
             columns.channels[index] = Channel(names[index], kind, scale_uv or 1.0)
             columns.has_unit |= scale_uv is not None

@@ -64,10 +64,11 @@ def openbci(head: Head) -> Columns | None:
 
 def muse(head: Head) -> Columns | None:
     """muse-lsl and Mind Monitor."""
-    if not any({f"{raw}TP9", f"{raw}AF7"} <= set(head.names) for raw in ("RAW_", "")):
+    words = {re.sub(r"[\W_]", "", name).lower() for name in head.names}
+    if not any({f"{raw}tp9", f"{raw}af7"} <= words for raw in ("raw", "")):
         return None
     columns = by_name(head, head.names)
-    if "RAW_TP9" not in head.names and len(columns.eeg) > 5:
+    if "rawtp9" not in words and len(columns.eeg) > 5:
         return None
     columns = _eeg_only(columns, _is_electrode)
     columns.channels = {

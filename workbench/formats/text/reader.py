@@ -93,7 +93,7 @@ def read_table(path: Path, rate_hz: float | None = None) -> Recording:
     body = Body(path, head, columns)
     if not (n_samples := len(body.samples)):
         raise WorkbenchError(f"{path.name} has no whole row of samples. Check that it is complete.")
-    notes = [*columns.notes, *body.notes]
+    notes = [*dict.fromkeys(columns.notes), *body.notes]
     rate_hz = rate_hz or columns.rate_hz
     stamps_s = _in_seconds(body.stamps, columns, rate_hz)
     if rate_hz is None:

@@ -8,8 +8,8 @@ from PyQt6.QtWidgets import QInputDialog, QWidget
 from workbench.core.channels import UNITS_UV, Channel, adjust_channels
 from workbench.core.errors import listed
 from workbench.core.montage import CAPS
-from workbench.core.text import read_text
 from workbench.dsp.quality import ADVICE, unit_advice
+from workbench.formats.montage_files import DEVICE_CAPS, channel_names, read_montage
 from workbench.gui.opening import choose_file
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import Choice, button, card, column, label, restyle, row
@@ -69,11 +69,10 @@ class ElectrodeCheck(QWidget):
             )
             for c, q in zip(self._rows, qualities, strict=True)
         )
-        caps = {
-            f"Standard cap of {name}": names
-            for name, names in CAPS.items()
-            if len(names) == len(state.channels)
-        }
+        caps = {f"Standard cap of {name}": names for name, names in CAPS.items()}
+        caps |= {f"Usual cap of {name}": channel_names(name) for name in DEVICE_CAPS}
+        sizes = len(state.channels), len(self._rows)
+        caps = {title: names for title, names in caps.items() if len(names) in sizes}
         self.names.offer({_AS_SENT: _AS_SENT, **caps, _TYPED: _TYPED, _FROM_FILE: _FROM_FILE})
         for control in (self.names, self.unit):
             control.setEnabled(state.connected and not state.recording)
@@ -149,6 +148,6 @@ class ElectrodeCheck(QWidget):
             names = re.split(r"\s*[,;\n\t]\s*", text.strip()) if agreed else None
         elif names == _FROM_FILE:
             path = choose_file(self, "Channel names, in the stream's order", "All files (*)")
-            names = read_text(path).split() if path else None
+            names = read_montage(path) if path else None
         if names:
             self._state.set_channels(adjust_channels(channels, names))

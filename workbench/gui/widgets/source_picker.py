@@ -11,6 +11,7 @@ from workbench.gui.signals import Signal
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import Choice, button, column, holder, label, line_edit, row
 from workbench.gui.widgets.table import Table, TickList
+from workbench.sources.boards import NOT_INSTALLED, Board, boards
 from workbench.sources.lsl import StreamEntry, list_streams
 from workbench.sources.simulated.people import PEOPLE
 from workbench.sources.spec import Source
@@ -18,6 +19,7 @@ from workbench.sources.spec import Source
 _KINDS = {
     "Simulated participant": "simulated",
     "Amplifier on LSL": "lsl",
+    "Board, through BrainFlow": "brainflow",
     "Replay a file": "replay",
 }
 _SPEEDS = {f"{speed}× speed": float(speed) for speed in (1, 2, 5, 10, 20)}
@@ -39,6 +41,8 @@ class SourcePicker(QWidget):
         self.seed.setRange(0, 999_999)
         self.file = line_edit("A session, or another tool's recording")
         self.speed = Choice(_SPEEDS)
+        self.board, self.port = Choice(changed=self._show_board), line_edit()
+        self._boards = Background(self, state.notify)
         self.found = label("", "muted")
         self.streams = Table(
             "Stream", "Host", "Source id", "Channels", "Declared rate", "Measured rate"
@@ -50,6 +54,7 @@ class SourcePicker(QWidget):
         self._options = {
             "simulated": holder(row("Person", self.person, "Individual", self.seed, None)),
             "lsl": holder(row(button("Search again", self.search), (self.found, 1))),
+            "brainflow": holder(row("Board", self.board, "Port", (self.port, 1))),
             "replay": holder(row((self.file, 1), button("Choose…", self._choose), self.speed)),
         }
         self._lists = holder(row((self.streams, 1), self.markers))
@@ -75,7 +80,22 @@ class SourcePicker(QWidget):
         self._lists.hide()
         if self.kind.value == "lsl":
             self.search()
+        elif self.kind.value == "brainflow" and not self.board.count():
+            self._boards.run(boards, self._offer_boards)
         self.changed.emit()
+
+    def _offer_boards(self, found: list[Board]) -> None:
+        titles = {f"{b.name} ({b.n_channels} channels, {b.rate_hz:g} Hz)": b for b in found}
+        self.board.offer(titles, next((b for b in found if b.name == "synthetic"), None))
+        self._show_board()
+        if not found:
+            self._state.notify(NOT_INSTALLED)
+
+    def _show_board(self) -> None:
+        needed = self.board.value and self.board.value.needs_port
+        self.port.setPlaceholderText(
+            "As in COM3 or /dev/ttyUSB0" if needed else "Optional: an address or serial number"
+        )
 
     def _choose(self) -> None:
         if path := choose_file(self, "Replay a recording"):
@@ -130,6 +150,12 @@ class SourcePicker(QWidget):
             if not Path(self.file.text().strip()).is_file():
                 raise WorkbenchError("Choose the file to replay first.")
             return Source("replay", self.file.text().strip(), speed=self.speed.value)
+        if self.kind.value == "brainflow":
+            if (board := self.board.value) is None:
+                raise WorkbenchError(f"No board is chosen. {NOT_INSTALLED}")
+            if not (port := self.port.text().strip()) and board.needs_port:
+                raise WorkbenchError(f"Give the {board.name} board's port first, such as COM3.")
+            return Source("brainflow", f"{board.name}@{port}" if port else board.name)
         if (index := self.streams.selected()) is None:
             raise WorkbenchError(
                 "Choose a stream first. If none is listed, start its program and search again."

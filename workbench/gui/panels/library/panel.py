@@ -8,6 +8,7 @@ from workbench.gui.opening import open_file
 from workbench.gui.panel import Panel
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import button, column, label, line_edit, minutes, row
+from workbench.gui.widgets.report_button import ReportButton
 from workbench.gui.widgets.table import Table
 from workbench.store.library import Entry, read_notes, write_notes
 from workbench.store.preferences import load_preferences
@@ -37,13 +38,15 @@ class LibraryPanel(Panel):
         self.notes.textChanged.connect(lambda: self._saver.start(400))
         self.open_button = button("Open", self._open, primary=True)
         self.resume_button = button("Resume", lambda: state.start_wizard(self._entry))
-        other = button("Open another file…", lambda: open_file(self, state))
+        other = button("Open or import a file…", lambda: open_file(self, state))
+        self.report = ReportButton(state, lambda: self._entry.path if self._entry else None)
         self.setLayout(
             column(
                 row("Search", (self.search, 1), other),
                 (self.table, 1),
                 self.notes,
-                row((self.where, 1), self.resume_button, self.open_button),
+                self.report.job,
+                row((self.where, 1), self.report, self.resume_button, self.open_button),
             )
         )
         state.library_changed.connect(self._list)
@@ -82,6 +85,7 @@ class LibraryPanel(Panel):
         self._entry = entry
         self.notes.setEnabled(entry is not None)
         self.open_button.setEnabled(entry is not None and not entry.problem)
+        self.report.setEnabled(self.open_button.isEnabled())
         self.resume_button.setVisible(entry is not None and entry.resumable)
         nothing = (
             "No session matches the search."

@@ -1,90 +1,77 @@
-"""A session's results: the sentence, the hit rates, and the transfer bars."""
+"""A session's online results, and the ways on from them."""
 
-from pathlib import Path
-from typing import Any
-
-from workbench.analysis.summary import score_decisions, session_control
+from workbench.analysis.cohort.study import Options
+from workbench.analysis.findings import Document
+from workbench.analysis.paradigm import has_own_analysis
+from workbench.gui.background import Background
+from workbench.gui.opening import export_open_session
 from workbench.gui.panel import ViewPanel
 from workbench.gui.state import AppState
-from workbench.gui.widgets.basics import CommandHint, button, column, label, row
-from workbench.gui.widgets.chart import Chart
+from workbench.gui.widgets.basics import button, column, label, row
+from workbench.gui.widgets.findings import FindingsView
 from workbench.gui.widgets.job_bar import JobBar
-from workbench.gui.widgets.table import Table
-from workbench.reports.sentences import SIMULATED, control_sentence, decoding_sentence
+from workbench.gui.widgets.report_button import ReportButton
+from workbench.reports.jobs import paradigm_document
+from workbench.store.session import Session
 
-BARS = ("calibration", "online", "transfer")
+_NOTHING = "Nothing was decoded online in this session. Try a decoder on it under Train a model."
 
 
-def _transfer(path: Path) -> tuple[str, list[dict[str, Any]]]:
-    from workbench.analysis.transfer import Split, analyse_transfer, session_decoders
-    from workbench.reports.sentences import transfer_sentence
-    from workbench.store.session import read_session
+def _online_results(session: Session) -> Document | None:
+    from workbench.reports.control import control_section
 
-    with read_session(path) as session:
-        results = analyse_transfer(Split.of(session), list(session_decoders(session)))
-    return transfer_sentence(results), [result.summary() for result in results]
+    if (section := control_section(session)) is None:
+        return None
+    return Document("Online results", session.name, [section], session.simulated)
 
 
 class ResultsPanel(ViewPanel):
     def __init__(self, state: AppState) -> None:
-        super().__init__(state, "Hit rates and transfer appear here when a session is open.")
-        self.sentence, self.caveat = label("", "lead"), label("", "muted")
-        self.hits = Chart("Targets reached", "Condition", "Hit rate")
-        self.transfer = Chart("From calibration to online use", "Decoder", "Balanced accuracy")
-        self.table = Table(
-            "Condition", "Trials", "Hit rate", "Time-outs", "Steps", "ITR (bit/s)", "Rating"
-        )
-        self.analyse_button = button("Analyse transfer", self._analyse, primary=True)
-        self.job, self.command = JobBar(), CommandHint()
+        super().__init__(state, "Hit rates, time-outs and ratings appear here for an open session.")
+        self._online: Document | None = None
+        self._summing = Background(self, state.notify)
+        self.name, self.job, self.findings = label("", "heading"), JobBar(), FindingsView("")
+        self.own_button = button("Analyse this paradigm", self._analyse, primary=True)
+        self.transfer_button = button("Analyse transfer", lambda: state.go_to("transfer"), True)
+        self.report = ReportButton(state, lambda: state.session.paths[0] if state.session else None)
+        export = button("Export…", lambda: export_open_session(self, state))
         self.set_content(
             column(
-                row((column(self.sentence, self.caveat), 1), self.analyse_button),
+                row((self.name, 1), export, self.report, self.transfer_button, self.own_button),
                 self.job,
-                (row((self.hits, 2), (self.transfer, 3)), 1),
-                self.table,
-                self.command,
+                self.report.job,
+                (self.findings, 1),
             )
         )
 
     def reload(self) -> None:
         session = self.state.session
         assert session is not None
-        conditions = session_control(session)
-        decoded = session.decisions and not conditions and session.packed_models
-        self.sentence.setText(
-            decoding_sentence(score_decisions(session)) if decoded else control_sentence(conditions)
-        )
-        self.caveat.setText(SIMULATED if session.simulated else "")
-        self.hits.clear(f"n = {sum(each.n for each in conditions.values())} trials")
-        if conditions:
-            self.hits.bars(list(conditions), {"": [each.hit_rate for each in conditions.values()]})
-        self.table.set_rows(
-            (name, c.n, c.hit_rate, c.timeouts, c.steps, f"{c.itr:.4f}", c.rating)
-            for name, c in conditions.items()
-        )
-        self.table.fit_height()
         self.job.cancel()
-        self.transfer.clear(
-            "Press Analyse transfer." if conditions else "This needs online blocks."
-        )
-        for chart in (self.hits, self.transfer):
-            chart.plot.setYRange(0, 1)
-        self.analyse_button.setEnabled(bool(conditions))
-        self.command.set_command()
+        self.name.setText(" · ".join(filter(None, (session.info.participant, session.name))))
+        own = has_own_analysis(session)
+        self.own_button.setVisible(own)
+        self.transfer_button.setVisible(not own)
+        self.findings.clear("")
+        self._summing.discard()
+        self._summing.run(lambda: _online_results(session), self._show_online)
+
+    def _show_online(self, document: Document | None) -> None:
+        self._online = document
+        if document:
+            self.findings.show_findings(document)
+        elif not self.own_button.isHidden():
+            self.findings.clear("This session has no online trials. Press Analyse this paradigm.")
+        else:
+            self.findings.clear(_NOTHING)
 
     def _analyse(self) -> None:
         assert self.state.session is not None
-        path = self.state.session.paths[0]
-        self.job.run(self._show_transfer, _transfer, path)
-        self.command.set_command("transfer", path)
+        paths, options = self.state.session.paths[:1], Options(events=self.state.codes)
+        self.job.run(self._show_own, paradigm_document, paths, options)
 
-    def _show_transfer(self, outcome: tuple[str, list[dict[str, Any]]]) -> None:
-        sentence, results = outcome
-
-        def each(key: str) -> dict[str, list[float | None]]:
-            return {bar: [(r["details"][bar] or {}).get(key) for r in results] for bar in BARS}
-
-        self.transfer.clear(f"{sentence} n = {results[0]['n']} online epochs; bars are ± SD.")
-        self.transfer.bars(
-            [r["decoder"] for r in results], each("accuracy"), each("spread"), each("chance")
+    def _show_own(self, own: Document) -> None:
+        sections = [*own.sections, *(self._online.sections if self._online else ())]
+        self.findings.show_findings(
+            Document(own.title, own.subtitle, sections, own.simulated, own.notes)
         )

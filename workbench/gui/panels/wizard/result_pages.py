@@ -1,6 +1,7 @@
 """The wizard's verdict on the calibration, and its summary."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from PyQt6.QtWidgets import QWidget
 
@@ -9,6 +10,7 @@ from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import button, card, column, label, minutes, restyle, row
 from workbench.gui.widgets.chart import Chart
 from workbench.gui.widgets.electrodes import ElectrodeCheck
+from workbench.gui.widgets.report_button import ReportButton
 from workbench.live import messages as m
 from workbench.live.verdict import judge
 from workbench.reports.sentences import SIMULATED, control_sentence
@@ -66,15 +68,26 @@ class SummaryPage(QWidget):
         self.debriefing, self.where = label("", "caution"), label("", "muted")
         self.chart = Chart("How each kind of control went", "Kind of control", "Share of trials")
         self._reminder = card(label("Before they leave", "heading"), self.debriefing)
-        more = row((self.where, 1), button("See all the results", lambda: state.go_to("results")))
+        self._path: Path | None = None
+        self.report = ReportButton(state, lambda: self._path)
+        more = row(
+            (self.where, 1),
+            self.report,
+            button("See all the results", lambda: state.go_to("results")),
+        )
         self.setLayout(
             column(
-                card(self.headline, self.sentence, more), self._reminder, (self.chart, 100), None
+                card(self.headline, self.sentence, more, self.report.job),
+                self._reminder,
+                (self.chart, 100),
+                None,
             )
         )
 
     def show_session(self, session: Session, blind: bool) -> None:
         conditions, protocol = session_control(session), session.protocol
+        self._path, self.report.blind = session.paths[0], blind
+        self.report.job.cancel()
         ended = any(event.kind == "session_end" for event in session.events)
         self.headline.setText("The session is complete." if ended else "The session was cut short.")
         if blind:  # the operator may yet see this participant again

@@ -1,0 +1,1 @@
+"""Bringing other tools' files in, and sessions out."""
