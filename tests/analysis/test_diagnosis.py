@@ -9,10 +9,10 @@ from workbench.analysis.drift import measure_drift
 from workbench.analysis.transfer import Split, analyse_transfer
 from workbench.core.channels import Channel
 from workbench.core.events import Event
-from workbench.core.montage import cap
 from workbench.core.recording import ArraySamples, Recording
 
-NAMES = list(cap(16))
+NAMES = ["F3", "Fz", "F4", "FC1", "FC2", "T7", "C3", "Cz", "C4", "T8", "CP1", "CP2", "P3", "P4"]
+NAMES += ["O1", "O2"]
 MIXING = np.eye(16) + 0.15 * np.random.default_rng(0).normal(size=(16, 16))
 
 

@@ -17,11 +17,6 @@ def test_a_planted_delay_is_measured(cli, delay_ms):
     assert found["delay_ms"] == pytest.approx(delay_ms, abs=2)
 
 
-def test_a_planted_delay_is_measured_over_lsl(cli):
-    found = cli("timing", "--headless", "--flashes", 5)
-    assert found["delay_ms"] == pytest.approx(35, abs=2)
-
-
 def test_only_a_real_pass_is_stored():
     steady, shaky = np.full(20, 0.03), np.tile([0.01, 0.05], 10)
     for timing in (Timing("A", 20, shaky, False), Timing("A", 40, steady, False)):

@@ -71,6 +71,7 @@ def test_a_bare_table_needs_a_rate_and_volts_bring_a_warning(values, read):
         (lambda text: text.replace("\n1.0,", "\n1.0,x"), "Line 252 .* where a number belongs"),
         (lambda text: re.sub(r"\n1\.0,.*", "\n1.0,3", text), "Line 252 .* 2 cells"),
         (lambda text: "Dear colleague,\nhere is the file.\n", "not a recording"),
+        (lambda text: (",".join(["1.5"] * 900) + "\n") * 8, "Transpose"),
         (lambda text: ",".join(["1.5"] * 5000), "limit is 2048"),
     ],
 )
@@ -106,3 +107,39 @@ def test_an_events_table_beside_the_recording_is_found(texts, read, tmp_path, ta
 def test_a_montage_file_gives_its_names(tmp_path, montage):
     (tmp_path / "cap.txt").write_text(montage)
     assert channel_names(str(tmp_path / "cap.txt")) == ("C3", "Cz", "C4")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text.replace("2024-03-01", "01/03/2024"),
+        lambda text: re.sub(r"2024-03-01 (\S+?),", r"3/1/24 \1 AM,", text),
+        lambda text: (
+            text.replace("2024-03-01 10:00:00", "1.3.24 23:59:59")
+            .replace("2024-03-01 10:00:01", "2.3.24 00:00:00")
+            .replace("2024-03-01 10:00:02", "2.3.24 00:00:01")
+        ),
+        lambda text: text.replace("RAW_", "raw\xa0"),
+        lambda text: text + "Total,300,1,2,3,4,600,48000,\n",
+    ],
+)
+def test_mind_monitor_after_a_spreadsheet(texts, values, read, change):
+    session = read(change(texts["mind-monitor"][0]))
+    np.testing.assert_array_equal(session.read_uv(0, session.n_samples), values[:, :4])
+    assert (session.rate_hz, recording_jumps(session)) == (256, [])
+
+
+def test_band_powers_are_not_taken_for_eeg(values, read):
+    rows = "".join(f"{i / 250},{v[0]},{v[1]}\n" for i, v in enumerate(values))
+    assert [c.kind for c in read(f"time,C3,alpha_C3\n{rows}").channels] == ["eeg", "misc"]
+
+
+def test_a_marker_before_the_first_sample_is_no_header(texts, read):
+    header, rows = texts["mind-monitor"][0].split("\n", 1)
+    session = read(f"{header}\n2024-03-01 09:59:59.800,,,,,,,,/muse/event/connected\n{rows}")
+    assert [channel.name for channel in session.channels][:2] == ["RAW_TP9", "RAW_AF7"]
+    assert (session.n_samples, event_samples(session)) == (600, [0, 100])
+
+
+def test_mnes_trigger_column_gives_events(texts, read):
+    assert event_samples(read(texts["plain"][0].replace("marker", "STI 014"))) == [100]

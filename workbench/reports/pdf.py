@@ -29,7 +29,7 @@ _CAUTION = "#9a5b00"
 @cache
 def _advance(character: str, bold: bool) -> float:
     """The width that one character adds, at one point."""
-    font = FontProperties("DejaVu Sans", weight="bold" if bold else "normal", size=100)
+    font = FontProperties(family="DejaVu Sans", weight="bold" if bold else "normal", size=100)
     with_it, without = (
         text_to_path.get_text_width_height_descent(text, font, False)[0]
         for text in (f"|{character}|", "||")

@@ -48,7 +48,7 @@ def on_cluster(works: Sequence[Work], address: str) -> Results:
         ) from error
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
-        client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_S)
     except (OSError, ValueError, TypeError) as error:
         raise WorkbenchError(
             f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and give "

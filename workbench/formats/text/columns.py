@@ -16,7 +16,7 @@ _COUNTER = re.compile(
     r"(eeg\.)?counter|(sample|packet)s?([ _]?(index|number|num|no|id))?|index|n|unnamed.*"
 )
 _MARKER = re.compile(
-    r"(markers?|events?|triggers?|trig|stim|stimulus|labels?|annotations?|class|condition|elements)"
+    r"(markers?|events?|triggers?|trig|sti|stim|stimulus|labels?|annotations?|class|condition|elements)"
     r"([ _]?(\d+|channel|code|id|name|type|value|value ?int))?"
 )
 _DERIVED = re.compile(r"(^|[\W_])(delta|theta|alpha|beta|gamma|pow|power|hsi|cq|quality)([\W_]|$)")

@@ -111,6 +111,11 @@ def read_head(path: Path) -> Head:
     # The header is the nearest wide line above the samples, or the one above a line of units.
     wide = [i for i in range(first) if 2 * len(rows[i]) > width and not lines[i].startswith("sep=")]
     wide = [i for i in wide if not is_comment(lines[i]) or len(rows[i]) == width > 1]
+    # A marker may come before the first sample, in a row that is wide but almost empty.
+    while (
+        len(wide) > 1 and 2 * sum(map(bool, rows[wide[-1]])) <= width and ":" in rows[wide[-1]][0]
+    ):
+        first = wide.pop()
     units: list[str] = []
     if len(wide) > 1 and _gives_units(rows[wide[-1]]):
         units = [cell.strip("[]()-") for cell in rows[wide.pop()]]
@@ -125,7 +130,7 @@ def read_head(path: Path) -> Head:
         encoding,
         delimiter,
         "."
-        if delimiter == "," and '"' not in lines[first]
+        if delimiter == "," and '"' not in lines[full[0]]
         else decimal_mark((cell for row in body[:100] for cell in row[:40]), delimiter, path.name),
         "\n".join(", ".join(cells) for cells in above),
         tuple(names),

@@ -19,6 +19,7 @@ from workbench.formats.text.head import Head, read_head
 from workbench.formats.triggers import in_order, marker
 
 _SLOWEST_EEG_HZ = 20.0
+_MOST_FOR_A_SCRAP = 64  # channels, in a table with fewer samples than that
 
 
 def _in_seconds(
@@ -93,6 +94,11 @@ def read_table(path: Path, rate_hz: float | None = None) -> Recording:
     body = Body(path, head, columns)
     if not (n_samples := len(body.samples)):
         raise WorkbenchError(f"{path.name} has no whole row of samples. Check that it is complete.")
+    if len(columns.eeg) > max(n_samples, _MOST_FOR_A_SCRAP):
+        raise WorkbenchError(
+            f"{path.name} has {len(columns.eeg)} columns but only {n_samples} rows, so it seems to "
+            "have a row for each channel. Transpose it: it needs a row for each sample."
+        )
     notes = [*dict.fromkeys(columns.notes), *body.notes]
     rate_hz = rate_hz or columns.rate_hz
     stamps_s = _in_seconds(body.stamps, columns, rate_hz)
