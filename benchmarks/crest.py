@@ -31,14 +31,18 @@ from workbench.sources.simulated.participant import Participant
 
 T = TypeVar("T")
 N_TRAIN, N_TEST = 573, 142
+SIDES: list[Any] = [{"imagery": "left", "ssvep": "8Hz"}, {"imagery": "right", "ssvep": "13Hz"}]
 
 
 def simulate() -> Recording:
     """As many steps as the paper's active task had, on 64 channels."""
     participant = Participant("typical", 0, Simulation(n_channels=64))
     rate_hz = round(participant.rate_hz)
-    labels = np.random.default_rng(0).choice(["correct", "error"], N_TRAIN + N_TEST).tolist()
-    events = [Event("step", 2.0 + at, 1.0, error=label) for at, label in enumerate(labels)]
+    draws = np.random.default_rng(0).integers(2, size=(N_TRAIN + N_TEST, 2)).tolist()
+    events = [
+        Event("step", 2.0 + at, 1.0, error=("correct", "error")[wrong], **SIDES[side])
+        for at, (wrong, side) in enumerate(draws)
+    ]
     for event in events:
         participant.perceive(event)
     values = np.vstack([participant.generate(10 * rate_hz) for _ in range(len(events) // 10 + 2)])

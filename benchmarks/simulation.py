@@ -14,8 +14,8 @@ from workbench.analysis.validation import Validation
 from workbench.cli.output import say, table
 from workbench.live.runner import RunPlan
 from workbench.live.virtual import run_virtual
-from workbench.paradigms.registry import load_protocol
-from workbench.store.session import read_session
+from workbench.paradigms.registry import build_protocol, load_protocol
+from workbench.store.session import Session, read_session
 
 DECODERS = ["csp", "errp-csp", "errp-wm", "hybrid"]
 PAPER = {
@@ -30,13 +30,19 @@ PAPER = {
 CHANCE_MARGIN = 0.04
 
 
+def simulated(folder: Path, name: str, person: str, seed: int, **settings: Any) -> Session:
+    """A session of hybrid-cursor with some settings changed, which is run unless it is there."""
+    path = folder / f"{name}-{seed}.h5"
+    if not path.exists():
+        protocol = build_protocol(load_protocol("hybrid-cursor").model_dump() | settings)
+        run_virtual(RunPlan(protocol, seed, seed % protocol.n_orders()), path, person)
+    return read_session(path)
+
+
 def measure(person: str, seed: int, folder: Path, decoders: list[str]) -> dict[str, float]:
     """One whole session of hybrid-cursor, with its transfer analysis."""
-    path = folder / f"{person}-{seed}.h5"
-    if not path.exists():
-        run_virtual(RunPlan(load_protocol("hybrid-cursor"), seed, seed % 2), path, person)
     figures = {}
-    with read_session(path) as session:
+    with simulated(folder, person, person, seed) as session:
         for name in decoders:
             earlier, later = Split.of(session).epochs(name)
             validation = Validation(name, earlier)

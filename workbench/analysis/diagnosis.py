@@ -11,6 +11,7 @@ from workbench.analysis.validation import Held, Score
 from workbench.core.arrays import FloatArray, IntArray
 from workbench.core.errors import WorkbenchError, listed
 from workbench.decoders.folds import trial_folds
+from workbench.decoders.tracking import log_scores
 
 _ONE_SIDED_Z = 1.645
 _REMEDIES = {
@@ -18,12 +19,6 @@ _REMEDIES = {
     "pattern": "The signal was still there, but in other patterns",
     "signal": "The signal itself was weaker",
 }
-
-
-def log_scores(proba: FloatArray) -> FloatArray:
-    """Log probabilities about their mean, so that moving a threshold is adding a constant."""
-    logs = np.log(np.maximum(proba, 1e-300))
-    return np.asarray(logs - logs.mean(axis=1, keepdims=True))
 
 
 def with_moved_threshold(held: Held) -> Held:

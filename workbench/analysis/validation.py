@@ -129,12 +129,15 @@ class Validation:
         self._classes = tuple(np.unique(self._labels).tolist())
         self._batch = self._prepare(epochs)
         self.notes: tuple[str, ...] = epochs.notes
+        self._noted, self._cleans = False, bool((params or {}).get("cleaning"))
 
     def _prepare(self, epochs: Epochs) -> Batch:
         return self._decoder.prepare(epochs.data, epochs.groups, epochs.shown)
 
     def _take_notes(self, fitted: Decoder, *more: str) -> None:
-        self.notes = tuple(dict.fromkeys([*self.notes, *more, *fitted.notes()]))
+        """One fit speaks for all, since the others say the same with slightly other figures."""
+        own, self._noted = [] if self._noted else fitted.notes(), True
+        self.notes = tuple(dict.fromkeys([*self.notes, *more, *own]))
 
     def _training_sets(self) -> list[IntArray]:
         if not self._subsample:
@@ -158,6 +161,21 @@ class Validation:
         if self._subsample:
             return Score(self._classes, tuple(runs))
         return Held(self.epochs, self._classes, [runs[0].proba], self._seed).score()
+
+    def quick_score(self) -> Score:
+        """Cross-validate while a participant waits.
+
+        A combination of decoders is scored on the inner folds that its fit needs anyway. It,
+        and a decoder that cleans, take one subsample in place of ten.
+        """
+        if type(self._decoder).fit_held_out is Decoder.fit_held_out and not self._cleans:
+            return self.cross_validate()
+        require_epochs(self.epochs, FEWEST_EPOCHS + 2)
+        chosen = self._training_sets()[0]
+        batch, labels = self._batch.take(chosen), self._labels[chosen]
+        split = trial_folds(labels, batch.groups, seed=self._seed)
+        proba = clone(self._decoder).fit_held_out(batch, labels, split)
+        return Held(self.epochs.take(chosen), self._classes, [proba], self._seed).score()
 
     def test_on(self, later: Epochs) -> Held:
         """Train here, and decode every one of the later epochs in order."""

@@ -31,19 +31,22 @@ class Batch:
     """Epochs after the stage that learns nothing, with each one's trial and feedback.
 
     ``features`` is an array with epochs on its first axis, or lists or dictionaries of such.
+    ``hints`` are another source's probabilities of the classes, from which a decoder may adapt.
     """
 
     features: Any
     groups: IntArray
     shown: LabelArray
     epoch_shape: tuple[int, ...]
+    hints: FloatArray | None = None
 
     def __len__(self) -> int:
         return len(self.groups)
 
     def take(self, indices: IntArray) -> "Batch":
         features = _take(self.features, indices)
-        return Batch(features, self.groups[indices], self.shown[indices], self.epoch_shape)
+        hints = None if self.hints is None else self.hints[indices]
+        return Batch(features, self.groups[indices], self.shown[indices], self.epoch_shape, hints)
 
     def part(self, key: int | str) -> "Batch":
         """The batch for one part of a combined decoder."""
@@ -133,12 +136,15 @@ class Decoder(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return codes
 
     def proba_batch(self, batch: Batch) -> FloatArray:
+        self._check_shape(batch)
+        return self._proba(batch)
+
+    def _check_shape(self, batch: Batch) -> None:
         if batch.epoch_shape != self.epoch_shape_:
             raise WorkbenchError(
                 f"This decoder was fitted on epochs of {self.epoch_shape_} channels and samples, "
                 f"not {batch.epoch_shape}. Cut them the same way."
             )
-        return self._proba(batch)
 
     def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
         """The probabilities, and named values for each epoch that are worth storing with them."""
@@ -151,6 +157,10 @@ class Decoder(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         if that is None, and returns a new one. Any other returns None.
         """
         return *self.explain_batch(batch), None
+
+    def adapts(self) -> bool:
+        """Whether ``follow`` learns, once this is fitted."""
+        return False
 
     def notes(self) -> list[str]:
         """What the user should know about the fit, such as a channel that stood in for another."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.arrays import FloatArray, IntArray
+from workbench.core.arrays import FloatArray, IntArray, LabelArray
 from workbench.core.epochs import Layout
 from workbench.core.errors import WorkbenchError, listed
 from workbench.decoders.base import Batch, Decoder, Followed
@@ -36,7 +36,8 @@ class Cleaned(Decoder):
         self.params = params
         self.cleaning = cleaning
 
-    def _learn(self, batch: Batch, codes: IntArray) -> None:
+    def _fit_cleaning(self, batch: Batch, labels: LabelArray) -> IntArray:
+        """-> the epochs that are quiet enough to train on"""
         cleaning = self.cleaning
         if not isinstance(cleaning, Cleaning):
             cleaning = survey(batch.features, self.axes, cleaning).cleaning()
@@ -46,11 +47,15 @@ class Cleaned(Decoder):
                 f"{listed(self.axes.channels)}. Fit it again on them."
             )
         quiet = np.flatnonzero(~cleaning.noisy(batch.features, self.axes))
-        self.cleaning_, self.n_noisy_ = cleaning, len(batch) - len(quiet)
-        self.decoder_ = make_decoder(self.name, self.layout, **(self.params or {}))
-        self.decoder_.fit_batch(self._cleaned(batch.take(quiet)), self.classes_[codes[quiet]])
-        if lost := set(self.classes_) - set(self.decoder_.classes_):
+        if lost := set(self.classes_) - set(labels[quiet]):
             raise WorkbenchError(f"Every epoch of {listed(lost)} is noisy. Record them again.")
+        self.cleaning_, self.n_noisy_ = cleaning, len(batch) - len(quiet)
+        return quiet
+
+    def _learn(self, batch: Batch, codes: IntArray) -> None:
+        quiet = self._fit_cleaning(batch, labels := self.classes_[codes])
+        self.decoder_ = make_decoder(self.name, self.layout, **(self.params or {}))
+        self.decoder_.fit_batch(self._cleaned(batch.take(quiet)), labels[quiet])
 
     def _cleaned(self, batch: Batch) -> Batch:
         return self.decoder_.prepare(
@@ -65,6 +70,12 @@ class Cleaned(Decoder):
 
     def _proba(self, batch: Batch) -> FloatArray:
         return self.decoder_.proba_batch(self._cleaned(batch))
+
+    def adapts(self) -> bool:
+        return self.decoder_.adapts()
+
+    def learning_curve(self) -> dict[str, FloatArray]:
+        return self.decoder_.learning_curve()
 
     def notes(self) -> list[str]:
         left_out = [f"Left {self.n_noisy_} noisy epochs out of training."] * bool(self.n_noisy_)

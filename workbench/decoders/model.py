@@ -38,6 +38,10 @@ class Model:
         start_s, stop_s = (time_s + self.delay_s for time_s in axes.window_s)
         return replace(axes, tmin_s=axes.tmin_s + self.delay_s, window_s=(start_s, stop_s))
 
+    @property
+    def adapts(self) -> bool:
+        return self.decoder.adapts()
+
     def moved_to(self, window_s: Window) -> "Model":
         """The same model, reading a window of the same length at another time after the event."""
         start_s, stop_s = self.decoder.axes.window_s or window_s
@@ -83,10 +87,16 @@ def epochs_for(
     window_s: Window | None = None,
     keep: Callable[[Event], bool] = lambda event: True,
 ) -> Epochs:
-    """The epochs that the decoder with this name trains on."""
+    """The epochs that the decoder with this name trains on.
+
+    With no ``task``, a decoder of several takes the one that a session's protocol used it for.
+    """
     spec = decoder_spec(name)
+    if task is None and len(spec.tasks) > 1 and (ran := getattr(recordings[0], "protocol", None)):
+        uses = (use for plan in ran.models() for use in [(plan.decoder, plan.task), *plan.parts()])
+        task = next((used_for for used, used_for in uses if used == name), None)
     task = choose_task(recordings, task, spec.tasks)
-    return cut_epochs(recordings, task, window_s, spec.rate_hz, keep)
+    return cut_epochs(recordings, task, window_s, spec.rate_for(task), keep)
 
 
 def require_epochs(epochs: Epochs, fewest: int) -> None:

@@ -16,7 +16,8 @@ class DecoderSpec:
     Its epochs are cut at ``rate_hz``, or at the recording's own rate if that is lower or this is
     None. One that has ``subsample`` trains on a balanced random part of the epochs, as in the
     2020 paper; any other is given them all and must weigh the classes itself. One that
-    ``needs_feedback`` must be told what was on the screen in each epoch.
+    ``needs_feedback`` must be told what was on the screen in each epoch. ``ssvep_rate_hz`` replaces
+    the rate for that task, whose harmonics lie higher.
     """
 
     name: str
@@ -27,6 +28,10 @@ class DecoderSpec:
     rate_hz: float | None = 100.0
     subsample: bool = False
     needs_feedback: bool = False
+    ssvep_rate_hz: float | None = None
+
+    def rate_for(self, task: str) -> float | None:
+        return (self.ssvep_rate_hz if task == "ssvep" else None) or self.rate_hz
 
     def load(self) -> "type[Decoder]":
         module, name = self.target.split(":")

@@ -38,7 +38,7 @@ def flatten(thing: object) -> tuple[str, Arrays]:
             if value.dtype.kind in "UO":
                 return {"labels": value.tolist()}
             name = path.replace("/", "_").lstrip(".")
-            arrays[name] = value
+            arrays[name] = np.asarray(value, order="C")  # as from a file, so sums round alike
             return {"array": name}
         if isinstance(value, list | tuple):
             items = [encode(item, f"{path}.{index}") for index, item in enumerate(value)]

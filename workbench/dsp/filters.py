@@ -39,13 +39,19 @@ def _settled(rate_hz: float, band_hz: Band, order: int) -> FloatArray:
     return np.asarray(sosfilt_zi(butterworth(rate_hz, band_hz, order))[:, None])
 
 
-def mirror(signals: FloatArray, n_samples: int) -> FloatArray:
+def mirror(signals: FloatArray, n_samples: int, odd: bool = False) -> FloatArray:
     """Pad both ends of the last axis by reflection, so that a filter has time to settle."""
-    return np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(n_samples, n_samples)], "reflect")
+    widths = [(0, 0)] * (signals.ndim - 1) + [(n_samples, n_samples)]
+    return np.pad(signals, widths, "reflect", reflect_type="odd" if odd else "even")
 
 
-def bandpass(signals: FloatArray, rate_hz: float, band_hz: Band, order: int = 6) -> FloatArray:
-    """Butterworth filter, run forward and backward with a mirrored second at each end."""
+def bandpass(
+    signals: FloatArray, rate_hz: float, band_hz: Band, order: int = 6, odd: bool = False
+) -> FloatArray:
+    """Butterworth filter, run forward and backward with a mirrored second at each end.
+
+    An ``odd`` mirror keeps the slope there, so that far less of a slow wave leaks into the band.
+    """
     from scipy.signal import sosfilt
 
     design = rate_hz, (band_hz[0], band_hz[1]), order
@@ -55,11 +61,19 @@ def bandpass(signals: FloatArray, rate_hz: float, band_hz: Band, order: int = 6)
     filtered = np.empty(rows.shape)
     batch = max(500_000 // (rows.shape[1] + 2 * pad), 1)
     for at in range(0, len(rows), batch):
-        padded = mirror(rows[at : at + batch], pad)
+        padded = mirror(rows[at : at + batch], pad, odd)
         forward = sosfilt(sections, padded, zi=settled * padded[:, :1])[0]
         backward = sosfilt(sections, forward[:, : pad - 1 : -1], zi=settled * forward[:, -1:])[0]
         filtered[at : at + batch] = backward[:, : pad - 1 : -1]
     return filtered.reshape(signals.shape)
+
+
+def slow_waves(epochs: FloatArray, rate_hz: float, top_hz: float) -> FloatArray:
+    """Low-passed, and less each epoch's mean: a high-pass would bend a short epoch's slow waves."""
+    centred = epochs - epochs.mean(axis=-1, keepdims=True)
+    return (
+        bandpass(centred, rate_hz, (0.0, top_hz), order=2) if top_hz < 0.49 * rate_hz else centred
+    )
 
 
 def common_average(epochs: FloatArray) -> FloatArray:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.analysis.redecode import decide_again
 from workbench.core.arrays import FloatArray
 from workbench.core.epochs import Epochs, Layout
 from workbench.core.errors import WorkbenchError
@@ -16,16 +17,35 @@ from workbench.decoders.registry import decoder_spec, make_decoder
 from workbench.dsp.epoching import Cutter, Rejected, plan_layout
 from workbench.dsp.filters import bandpass
 from workbench.live.messages import Calibration, NewModel, Request, Train, Trained
+from workbench.paradigms.cursor import CursorProtocol
 from workbench.paradigms.script import Measure, ModelPlan
 from workbench.store.models import PackedModel
 
 
 class Engine:
-    """The models of one session, by key."""
+    """The models of one session, by key, and what those that adapt have learned.
+
+    A model learns only from decisions that are recorded, so that the session explains the next.
+    """
 
     def __init__(self, packed: Mapping[str, PackedModel], seed: int = 0) -> None:
         self.models = {key: model.unpack() for key, model in packed.items()}
         self._seed = seed
+        self._states: dict[str, object] = {}
+        self._pending: tuple[Decision, object] | None = None
+
+    def keep(self, decision: Decision) -> None:
+        """This decision was recorded: go on from what it taught its model."""
+        if self._pending and not decision.withheld:
+            made, state = self._pending
+            if (made.model, made.time_s) == (decision.model, decision.time_s):
+                self._states[decision.model] = state
+
+    def catch_up(self, recording: Recording, decisions: Sequence[Decision]) -> None:
+        """Learn again from the decisions that were recorded before an interruption."""
+        adapting = {key: model for key, model in self.models.items() if model.adapts}
+        for _ in decide_again(adapting, recording, decisions, self._states):
+            pass
 
     def train(
         self, order: Train, recordings: Sequence[Recording], store: Callable[[NewModel], None]
@@ -50,6 +70,9 @@ class Engine:
                 )
         except WorkbenchError as error:
             return Trained(tuple(order.plans), problem=str(error))
+        if order.verify and results and isinstance(order.protocol, CursorProtocol):
+            advice = _advice(order.protocol, recordings, self._seed)
+            results[0] = replace(results[0], notes=(advice, *results[0].notes))
         return Trained(tuple(order.plans), tuple(results))
 
     def _report(self, plan: ModelPlan, model: Model, epochs: Epochs | None) -> Calibration:
@@ -59,7 +82,7 @@ class Engine:
         if epochs is None:
             return result
         try:
-            score = Validation(plan.decoder, epochs, plan.params, self._seed).cross_validate()
+            score = Validation(plan.decoder, epochs, plan.params, self._seed).quick_score()
         except WorkbenchError as error:
             return replace(result, notes=(*result.notes, str(error)))
         return replace(result, n=score.n, accuracy=score.accuracy, chance=score.chance)
@@ -75,13 +98,24 @@ class Engine:
         cutter = Cutter(recording, layout)
         question = replace(request.question, onset=cutter.onset(request.question.time_s))
         if request.measure is None:
-            return self.models[question.model].decide(recording, question)
+            state = self._states.get(question.model)
+            self._pending = self.models[question.model].follow(recording, question, state)
+            return self._pending[0]
         start, stop = cutter.needs(question.onset)
         try:
             powers = _band_powers(cutter.cut(question.onset), layout, request.measure)
         except Rejected as reason:
             return replace(question, withheld=str(reason))
         return replace(question, scores=powers, start=start, stop=stop)
+
+
+def _advice(protocol: CursorProtocol, recordings: Sequence[Recording], seed: int) -> str:
+    from workbench.analysis.forecast.recorded import from_calibration
+
+    try:
+        return from_calibration(recordings, protocol, seed=seed).recommendation()
+    except WorkbenchError as error:
+        return f"No kind of control can be recommended yet. {error}"
 
 
 def _calibration_epochs(plan: ModelPlan, recordings: Sequence[Recording]) -> Epochs:
@@ -93,7 +127,7 @@ def _calibration_epochs(plan: ModelPlan, recordings: Sequence[Recording]) -> Epo
 
 
 def _uncalibrated(plan: ModelPlan, recordings: Sequence[Recording]) -> Model:
-    layout = plan_layout(recordings, plan.window_s, decoder_spec(plan.decoder).rate_hz)
+    layout = plan_layout(recordings, plan.window_s, decoder_spec(plan.decoder).rate_for(plan.task))
     decoder = make_decoder(plan.decoder, layout, **plan.params).uncalibrated(plan.classes)
     return Model(plan.decoder, plan.task, decoder, 0, notes=tuple(decoder.notes()))
 

@@ -9,6 +9,7 @@ from workbench.core.channels import Channel
 from workbench.core.events import Decision, Event
 from workbench.core.recording import Window
 from workbench.live.ring import RingSpec
+from workbench.paradigms.protocol import Protocol
 from workbench.paradigms.script import Ask, Block, Measure, ModelPlan
 from workbench.sources.inlet import Stream
 from workbench.store.models import PackedModel
@@ -141,10 +142,14 @@ class Ping:
 
 @dataclass(frozen=True)
 class Train:
-    """Train each plan under its key, unless that key has a model. ``verify`` cross-validates."""
+    """Train each plan under its key, unless that key has a model.
+
+    ``verify`` cross-validates, and forecasts how the ``protocol`` would go.
+    """
 
     plans: Mapping[str, ModelPlan]
     verify: bool = False
+    protocol: Protocol | None = None
 
 
 @dataclass(frozen=True)

@@ -101,6 +101,8 @@ class VirtualRig:
         if isinstance(record, Event):
             self._events.append(record)
             self._participant.perceive(record)
+        else:
+            self._engine.keep(record)
 
     def request(self, request: Request) -> None:
         self._request = request

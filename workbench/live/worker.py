@@ -37,7 +37,9 @@ class WorkerPlan:
 def run_worker(address: Address, plan: WorkerPlan) -> None:
     with suppress(Disconnected):
         link = Link(
-            address, "worker", (m.Started, m.Saved, m.Train, m.Request, m.Ping, m.InputEnded, Event)
+            address,
+            "worker",
+            (m.Started, m.Saved, m.Train, m.Request, m.Ping, m.InputEnded, Event, Decision),
         )
         with reporting(link.send):
             Worker(link, Link(address, "worker's reader"), plan).run()
@@ -77,6 +79,9 @@ class Worker:
         self._limit = round(order.seconds * stream.rate_hz) if order.seconds else None
         self._following, self._ended = order.purpose == "decode", snapshot.ended
         self._waiting: list[tuple[m.Request, Cutter, int | None]] = []
+        for session in self._earlier:
+            self._engine.catch_up(session, session.decisions)
+        self._engine.catch_up(self._recording, snapshot.decisions)
         self._asked = {decision.time_s for decision in snapshot.decisions}
         for event in snapshot.events:
             self._follow(event)
@@ -102,6 +107,8 @@ class Worker:
                     self._link.send(message)
                 case Event():
                     self._follow(message)
+                case Decision():
+                    self._engine.keep(message)
                 case m.InputEnded():
                     self._ended = True
                 case m.Saved():
@@ -142,6 +149,7 @@ class Worker:
                 return
             self._waiting.pop(0)
             if self._following:
+                self._engine.keep(decision)
                 self._link.send(replace(decision, latency_ms=1000 * (clock() - arrived_s)))
             else:
                 self._link.send(m.Answer(decision, arrived_s))

@@ -1,7 +1,7 @@
 """Cursor control by imagery and error potentials (Mousavi, Krol & de Sa 2020)."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+import math
+from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import Literal, Self
 
@@ -9,19 +9,33 @@ from pydantic import Field, model_validator
 
 from workbench.core.events import Event
 from workbench.core.recording import Window
+from workbench.dsp.ssvep import occipital
 from workbench.paradigms.protocol import Protocol, balanced_order, draws
-from workbench.paradigms.scene import BLUE, WHITE, Circle, Scene, Shape
+from workbench.paradigms.scene import BLUE, WHITE, Circle, Flicker, Scene, Shape
 from workbench.paradigms.script import Ask, Block, Decide, Mark, ModelPlan, Script, Show
 
+Condition = Literal["imagery", "hybrid", "errors", "accumulated", "trimodal"]
+# The sources that each way of deciding listens to.
+SOURCES = {
+    "imagery": ("imagery",),
+    "hybrid": ("imagery", "error"),
+    "errors": ("error",),
+    "accumulated": ("imagery", "error"),
+    "trimodal": ("imagery", "error", "ssvep"),
+}
 SIDES = ("left", "right")
 _MOVES = {"left": -1, "right": 1}
 _DECIDING_S = 0.1  # the resampler's delay, and the time that a decision takes
 _RADIUS = 0.035
 _REACH = 0.54
+_LIGHT_Y, _LIGHT_SIZE = 0.16, 0.16
 
 
 class CursorProtocol(Protocol):
-    """A cursor steps left or right toward a target, at first by a script and then by the EEG."""
+    """A cursor steps left or right toward a target, at first by a script and then by the EEG.
+
+    If any condition needs flicker, every block has it, so that the screen gives none away.
+    """
 
     paradigm: Literal["cursor"] = "cursor"
     calibration_blocks: int = Field(3, ge=1, le=100, description="Calibration blocks")
@@ -30,13 +44,16 @@ class CursorProtocol(Protocol):
     online_trials_per_block: int | None = Field(
         None, ge=2, le=1000, multiple_of=2, description="Trials an online block, if different"
     )
-    conditions: list[Literal["imagery", "hybrid"]] = Field(
+    conditions: list[Condition] = Field(
         ["imagery", "hybrid"], min_length=1, description="Online conditions, in turn"
     )
     imagery_decoder: str = Field("csp", description="Imagery decoder")
     error_decoders: list[str] = Field(
         ["errp-csp", "errp-wm"], min_length=1, description="Error decoders of the hybrid"
     )
+    ssvep_decoder: str = Field("auto", description="Flicker decoder of the trimodal condition")
+    left_hz: float = Field(8.0, ge=4, le=45, description="Trimodal: flicker rate on the left")
+    right_hz: float = Field(13.0, ge=4, le=45, description="Trimodal: flicker rate on the right")
     cleaning: list[Literal["noisy", "channels", "ica"]] = Field([], description="Cleaning steps")
     distance: int = Field(3, ge=2, le=10, description="Steps from the centre to the target")
     max_steps: int = Field(12, ge=2, le=100, description="Steps before a time-out")
@@ -54,6 +71,8 @@ class CursorProtocol(Protocol):
     def _check(self) -> Self:
         if self.max_steps < self.distance:
             raise ValueError("max_steps must be at least distance, or no trial can be won")
+        if abs(self.left_hz - self.right_hz) < 0.5:
+            raise ValueError("left_hz and right_hz must differ by at least 0.5 Hz")
         spare_s = _DECIDING_S if self.online_blocks else 0.0
         if min(self.step_s, self.target_s) < self.epoch_s + spare_s - 1e-9:
             raise ValueError(
@@ -79,22 +98,53 @@ class CursorProtocol(Protocol):
         ]
 
     def windows_s(self) -> Mapping[str, Window]:
-        return dict.fromkeys(("imagery", "error"), (0.0, self.epoch_s))
+        tasks = SOURCES["trimodal" if self.screen_rates_hz() else "hybrid"]
+        return dict.fromkeys(tasks, (0.0, self.epoch_s))
+
+    def screen_rates_hz(self) -> list[float]:
+        return [self.left_hz, self.right_hz] if "trimodal" in self.conditions else []
+
+    def flicker(self) -> dict[str, str]:
+        """Each side's SSVEP label, if there is flicker."""
+        return {side: f"{hz:g}Hz" for side, hz in zip(SIDES, self.screen_rates_hz(), strict=False)}
+
+    def _fused(self, condition: str) -> bool:
+        """Whether fusion decides. 'hybrid' is the paper's, unless one of its parts adapts."""
+        adapting = "auto" in (self.imagery_decoder, *self.error_decoders)
+        return adapting if condition == "hybrid" else condition != "imagery"
+
+    def adapts(self, condition: str) -> bool:
+        return self._fused(condition) or self.imagery_decoder == "auto"
+
+    def _role(self, condition: str, step: int) -> str:
+        """The model for the epoch after a step; step 0 is the target, with no error to detect."""
+        if not self._fused(condition):
+            return condition if step else "imagery"
+        shared = condition == "accumulated" and "hybrid" in self.conditions
+        return "hybrid" if shared and self._fused("hybrid") else condition
 
     def models(self) -> list[ModelPlan]:
-        if not self.online_blocks:
-            return []
-        window_s = (0.0, self.epoch_s)
-        plans = [ModelPlan("imagery", self.imagery_decoder, "imagery", window_s, classes=SIDES)]
-        if "hybrid" in self.conditions:
-            parts = {"imagery": self.imagery_decoder, "errors": tuple(self.error_decoders)}
-            plans.append(ModelPlan("hybrid", "hybrid", "imagery", window_s, parts, classes=SIDES))
-        extra = {"cleaning": tuple(self.cleaning)} if self.cleaning else {}
-        return [replace(plan, params={**plan.params, **extra}) for plan in plans]
+        roles = {self._role(condition, step) for condition in self.conditions for step in (0, 1)}
+        return [self._plan(role) for role in SOURCES if role in roles and self.online_blocks]
+
+    def _plan(self, role: str) -> ModelPlan:
+        params: dict[str, object] = {"cleaning": tuple(self.cleaning)} if self.cleaning else {}
+        decoder = self.imagery_decoder
+        if role != "imagery":
+            imagery = decoder if "imagery" in SOURCES[role] else None
+            decoder = "fusion" if self._fused(role) else "hybrid"
+            params |= {"imagery": imagery, "errors": tuple(self.error_decoders)}
+        if "ssvep" in SOURCES[role]:
+            params |= {"ssvep": self.ssvep_decoder, "flicker": tuple(self.flicker().values())}
+        return ModelPlan(role, decoder, "imagery", (0.0, self.epoch_s), params, classes=SIDES)
 
     def needed_channels(self) -> list[str]:
-        online_hybrid = self.online_blocks and "hybrid" in self.conditions
-        return ["Cz"] if online_hybrid and "errp-wm" in self.error_decoders else []
+        hears_errors = self.online_blocks and set(self.conditions) != {"imagery"}
+        return ["Cz"] if hears_errors and "errp-wm" in self.error_decoders else []
+
+    def check_channels(self, names: Sequence[str]) -> None:
+        if self.screen_rates_hz():
+            occipital(names)
 
     def trial_s(self, block: Block) -> float:
         return self.target_s + min(2 * self.distance, self.max_steps) * self.step_s + self.rest_s
@@ -103,10 +153,14 @@ class CursorProtocol(Protocol):
         return self.step_s, self.rest_s
 
     def instructions(self, block: Block) -> str:
+        lights = (
+            " Attend to the flickering light on that side too. If you feel unwell, close your eyes "
+            "and tell us at once."
+        )
         return (
             "Move the blue cursor to where the white target was: imagine moving the hand on "
             "that side until the cursor stops. Keep still, and watch the cursor."
-        )
+        ) + lights * self.flickers_on_screen()
 
     def questions(self, block: Block, last: bool) -> list[Ask]:
         question = "How much in control of the cursor did you feel?"
@@ -140,16 +194,25 @@ class CursorProtocol(Protocol):
         online = block.phase == "online"
         script = [] if online else self.sham_steps(block, index)
         goal = _MOVES[target] * self.distance
-        # Nothing has moved yet, so there is no error to detect: imagery alone takes the first step.
+        flicker = self.flicker().get(target, "")
         decision = yield Show(
             self._scene(0, 0, Circle(self._x(goal), 0, _RADIUS, WHITE)),
             self.target_s,
-            Event("target", target=target, imagery=target, scored=False),
-            Decide("imagery") if online else None,
+            Event("target", target=target, imagery=target, ssvep=flicker, scored=False),
+            Decide(self._role(block.condition, 0)) if online else None,
         )
-        place, step, over = 0, 0, False
+        place, step, over, evidence = 0, 0, False, 0.0
+        coin = draws("coin", seed, block.number, index)
         while not over:
-            move = decision.label if online else target if script[step] else other
+            if not online:
+                move = target if script[step] else other
+            elif not self._fused(block.condition):
+                move = decision.label
+            else:
+                latest = math.log(decision.scores["right"] / decision.scores["left"])
+                evidence = latest + evidence * (block.condition == "accumulated")
+                # Error signals alone say nothing before the first step.
+                move = SIDES[evidence > 0 if evidence else coin.random() < 0.5]
             place, step = place + _MOVES[move], step + 1
             over = abs(place) == self.distance or step == self.max_steps
             event = Event(
@@ -158,6 +221,7 @@ class CursorProtocol(Protocol):
                 target=target,
                 shown=move,
                 imagery="" if over else target,
+                ssvep="" if over else flicker,
                 error="correct" if move == target else "error",
                 scored=not over,
                 value=place,
@@ -166,7 +230,7 @@ class CursorProtocol(Protocol):
                 self._scene(place, step),
                 min(self.step_s, self.rest_s) if over else self.step_s,
                 event,
-                Decide(block.condition) if online and not over else None,
+                Decide(self._role(block.condition, step)) if online and not over else None,
             )
         outcome = {goal: "hit", -goal: "miss"}.get(place, "timeout")
         yield Mark(Event("trial_end", step=step, target=target, text=outcome))
@@ -178,4 +242,6 @@ class CursorProtocol(Protocol):
 
     def _scene(self, place: int, step: int, *others: Shape) -> Scene:
         cursor = Circle(self._x(place), 0, _RADIUS, BLUE)
-        return Scene((*others, cursor), patch=step % 2 == 1 if self.photodiode else None)
+        rates_hz = zip((-_REACH, _REACH), self.screen_rates_hz(), strict=False)
+        lights = [Flicker(x, _LIGHT_Y, _LIGHT_SIZE, rate_hz) for x, rate_hz in rates_hz]
+        return Scene((*lights, *others, cursor), patch=step % 2 == 1 if self.photodiode else None)

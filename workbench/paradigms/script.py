@@ -79,7 +79,7 @@ class ModelPlan:
 
     def parts(self) -> list[tuple[str, str]]:
         """The decoders inside a combined one, each with its task."""
-        named = [(self.params[task], task) for task in TASKS if task in self.params]
+        named = [(self.params[task], task) for task in TASKS if self.params.get(task)]
         return named + [(name, "error") for name in self.params.get("errors", ())]
 
 

@@ -1,0 +1,161 @@
+"""auto beside plain MNE and pyRiemann pipelines on human EEG, and how long auto takes.
+
+WORKBENCH_DATA=FOLDER python benchmarks/decoding.py [--json]
+Everyone gets the same configuration, is trained on earlier files and is tested on later ones.
+"""
+
+import argparse
+import json
+import os
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+from crest import N_TRAIN, simulate
+from pyriemann.estimation import BlockCovariances, Covariances, XdawnCovariances
+from pyriemann.tangentspace import TangentSpace
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+
+from workbench.analysis.transfer import Split
+from workbench.analysis.validation import Held, Score, Validation
+from workbench.cli.output import say, table
+from workbench.core.epochs import Epochs
+from workbench.core.events import Decision, flicker_hz
+from workbench.decoders.model import epochs_for, train_model
+from workbench.formats.reading import open_sessions
+
+# Each task's files, how many a person has and how many calibrate, its labels and its window.
+SETS: dict[str, tuple[str, int, int, dict[str, str], Any]] = {
+    "imagery": ("*.edf", 3, 2, {"T1": "left", "T2": "right"}, (0.5, 3.5)),
+    "error": ("*-epo.fif", 5, 3, {}, None),
+    "ssvep": ("*raw.fif", 2, 1, {"2": "13Hz", "3": "21Hz", "4": "17Hz"}, (1.0, 5.0)),
+}
+OURS = {
+    "imagery": ["tangent"],
+    "error": ["xdawn", "toeplitz"],
+    "ssvep": ["cca", "fbcca", "tangent"],
+}
+
+
+def band(epochs: Epochs, low_hz: float, high_hz: float) -> Any:
+    rate_hz = epochs.layout.rate_hz
+    waves = mne.filter.filter_data(epochs.data, rate_hz, low_hz, high_hz, method="iir")
+    return waves[..., epochs.layout.span(waves.shape[-1])]
+
+
+def bank(epochs: Epochs) -> Any:
+    rates_hz = [flicker_hz(name) or 0.0 for name in np.unique(epochs.labels)]
+    return np.concatenate([band(epochs, hz - 0.5, hz + 0.5) for hz in rates_hz], axis=1)
+
+
+def baselines(epochs: Epochs) -> Iterator[tuple[str, Callable[[Epochs], Any], Any]]:
+    """Each plain pipeline's name, its input, and the pipeline."""
+    ending = TangentSpace(), LogisticRegression(class_weight="balanced", max_iter=1000)
+    if epochs.task == "imagery":
+        csp = mne.decoding.CSP(6, reg="ledoit_wolf"), LinearDiscriminantAnalysis("lsqr", "auto")
+        yield "MNE CSP", lambda e: band(e, 7, 30), make_pipeline(*csp)
+        yield "pyRiemann", lambda e: band(e, 7, 30), make_pipeline(Covariances("oas"), *ending)
+    elif epochs.task == "error":
+        yield (
+            "pyRiemann",
+            lambda e: e.data,
+            make_pipeline(XdawnCovariances(4, estimator="oas"), *ending),
+        )
+    else:
+        blocks = BlockCovariances(len(epochs.layout.channels), "oas")
+        yield "pyRiemann", bank, make_pipeline(blocks, *ending)
+
+
+def scores(earlier: Epochs, later: Epochs) -> dict[str, Score]:
+    classes, probas = tuple(np.unique(earlier.labels)), {}
+    for name, features, pipeline in baselines(earlier):
+        probas[name] = pipeline.fit(features(earlier), earlier.labels).predict_proba(
+            features(later)
+        )
+    found = {name: Held(later, classes, [proba]).score() for name, proba in probas.items()}
+    found |= {name: Validation(name, earlier).test_on(later).score() for name in OURS[later.task]}
+    auto: Any = train_model(earlier, "auto").decoder
+    for name, auto.adapt in (("auto, fixed", False), ("auto", True)):
+        found[name] = Held(later, classes, [auto.predict_proba(later.data)]).score()
+    # A decoder that fed on the order of the cues would fall here.
+    for name, order in (
+        ("auto, shuffled", np.random.default_rng(0).permutation(len(later))),
+        ("auto, sorted by class", np.argsort(later.labels, kind="stable")),
+    ):
+        found[name] = Held(
+            later.take(order), classes, [auto.predict_proba(later.data[order])]
+        ).score()
+    return found
+
+
+def real(folder: Path, task: str) -> dict[str, dict[str, Any]]:
+    pattern, n_files, n_earlier, codes, window_s = SETS[task]
+    files, people = sorted((folder / task).glob(pattern)), []
+    for at in range(0, len(files), n_files):
+        sessions = open_sessions(files[at : at + n_files], codes)
+        split = Split(sessions[:n_earlier], sessions[n_earlier:])
+        people.append(scores(*split.epochs("auto", task, window_s)))
+        say(f"{files[at].name}: done")
+    return {
+        name: {
+            "accuracy": float(np.mean([own[name].accuracy for own in people])),
+            "auc": float(np.mean([own[name].auc for own in people])),
+            "n": sum(own[name].n for own in people),
+            "people": [own[name].accuracy for own in people],
+        }
+        for name in people[0]
+    }
+
+
+def speed(task: str) -> dict[str, float]:
+    """On 573 one-second steps of 64 channels, about twice the calibration of hybrid-cursor."""
+    recording = simulate()
+    epochs = epochs_for("auto", [recording], task, (0.0, 1.0))
+    start_s, cpu_s = time.perf_counter(), time.process_time()
+    model = train_model(epochs.take(range(N_TRAIN)), "auto")
+    figures = {"train_s": time.perf_counter() - start_s, "train_cpu_s": time.process_time() - cpu_s}
+    state, times_ms = None, []
+    for event in epochs.events[N_TRAIN:]:
+        question = Decision(event.time_s, "", onset=round(event.time_s * recording.rate_hz))
+        start_s, cpu_s = time.perf_counter(), time.process_time()
+        state = model.follow(recording, question, state)[1]
+        times_ms.append(
+            (1000 * (time.perf_counter() - start_s), 1000 * (time.process_time() - cpu_s))
+        )
+    clock_ms, cpu_ms = np.transpose(times_ms)
+    return figures | {
+        "decide_ms": float(np.median(clock_ms)),
+        "decide_p99_ms": float(np.percentile(clock_ms, 99)),
+        "decide_cpu_ms": float(np.median(cpu_ms)),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--json", action="store_true")
+    parser.add_argument("--only", choices=("accuracy", "speed"))
+    args, folder = parser.parse_args(), Path(os.environ.get("WORKBENCH_DATA", ""))
+    mne.set_log_level("error")
+    results: dict[str, dict[str, dict[str, Any]]] = {}
+    if args.only != "speed":
+        if not all((folder / task).is_dir() for task in SETS):
+            parser.error(f"set WORKBENCH_DATA to the folder that holds {', '.join(SETS)}")
+        results = {task: real(folder, task) for task in SETS}
+    if args.only != "accuracy":
+        results["speed"] = {task: speed(task) for task in SETS}
+    if args.json:
+        print(json.dumps(results, indent=1))
+        return
+    for title, rows in results.items():
+        columns = [name for name in next(iter(rows.values())) if name != "people"]
+        lines = [[name, *(row[column] for column in columns)] for name, row in rows.items()]
+        print(table([title, *columns], lines), end="\n\n")
+
+
+if __name__ == "__main__":
+    main()

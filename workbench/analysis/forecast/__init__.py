@@ -1,0 +1,1 @@
+"""How well someone would control the cursor, from epochs that they have already given."""

@@ -1,0 +1,34 @@
+"""Decoders from beyond the four papers."""
+
+from workbench.decoders.spec import ERROR, IMAGERY, SSVEP, DecoderSpec
+
+SPECS = [
+    DecoderSpec(
+        "auto",
+        "Recommended: the best blend for this participant, adapting in use",
+        "auto:Auto",
+        IMAGERY + ERROR + SSVEP,
+        ssvep_rate_hz=256.0,
+    ),
+    DecoderSpec(
+        "fusion",
+        "auto for imagery and for the error response to the last step, together",
+        "fusion:Fusion",
+        IMAGERY,
+        needs_feedback=True,
+    ),
+    DecoderSpec(
+        "tangent",
+        "Covariances in the tangent space",
+        "tangent:Tangent",
+        IMAGERY + SSVEP,
+        ssvep_rate_hz=256.0,
+    ),
+    DecoderSpec("xdawn", "xDAWN covariances in the tangent space", "xdawn:Xdawn", ERROR),
+    DecoderSpec(
+        "toeplitz",
+        "LDA on the wave, with a block-Toeplitz covariance",
+        "toeplitz:ToeplitzLda",
+        ERROR,
+    ),
+]

@@ -1,0 +1,160 @@
+"""Covariances in the tangent space, then logistic regression (Barachant et al. 2012)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pyriemann.geometry.base import expm, invsqrtm, logm
+from pyriemann.geometry.tangentspace import unupper, upper
+
+from workbench.core.arrays import FloatArray, IntArray, LabelArray
+from workbench.core.epochs import Layout
+from workbench.core.events import flicker_hz
+from workbench.core.montage import position
+from workbench.decoders.base import Batch, Decoder, Fold, require_examples
+from workbench.decoders.filter_bank import oriented, scatter, schaefer_strimmer, shrunk
+from workbench.decoders.linear import Linear, fit_logistic
+from workbench.decoders.riemann import riemann_mean
+from workbench.decoders.storable import storable
+from workbench.dsp.filters import Band, bandpass
+from workbench.dsp.ssvep import harmonics, labelled_rates, misplaced_peaks, occipital
+
+_FLICKER_HALF_WIDTH_HZ = 0.5
+_MOST_AXES = 40
+
+
+@storable
+@dataclass(frozen=True)
+class TangentSpace:
+    """A classifier of covariances, with the whitener of each band's centre.
+
+    ``radius`` is how far from the centre a calibration epoch usually lay. ``known`` holds the
+    directions in which the calibration has settled the weights, scaled so that I − knownᵀ·known
+    is their posterior covariance.
+    """
+
+    whites: list[FloatArray]
+    classifier: Linear
+    radius: float
+    known: FloatArray
+
+    @classmethod
+    def of(cls, bands: list[FloatArray], codes: IntArray) -> "TangentSpace":
+        """``bands`` holds (n_epochs, n, n) for each band."""
+        whites = [invsqrtm(riemann_mean(matrices)) for matrices in bands]
+        vectors = _vectors(whites, bands)
+        powers, mixes = np.linalg.eigh(vectors @ vectors.T / 4)
+        known = (mixes / np.sqrt(4 * (1 + powers))).T[-_MOST_AXES:] @ vectors
+        radius = float(np.median(np.linalg.norm(vectors, axis=1)))
+        return cls(whites, fit_logistic(vectors, codes), radius, known)
+
+    def vectors(self, bands: list[FloatArray]) -> FloatArray:
+        return _vectors(self.whites, bands)
+
+    def proba(self, bands: list[FloatArray]) -> FloatArray:
+        return self.classifier.proba(self.vectors(bands))
+
+    def adapted(self, vector: FloatArray, rate: float, surprise: FloatArray) -> "TangentSpace":
+        """Move the centre toward one epoch, and the weights by its ``surprise`` for each class.
+
+        The centre moves in every direction but those that the classifier reads, so it cannot
+        absorb an intention. A far epoch pulls no harder than a usual one.
+        """
+        weights = self.classifier.weights
+        step = vector - np.linalg.pinv(weights, 1e-4) @ (weights @ vector)
+        step *= min(1.0, self.radius / max(float(np.linalg.norm(step)), 1e-30))
+        ends = np.cumsum([len(white) * (len(white) + 1) // 2 for white in self.whites])
+        pieces = zip(np.split(step, ends[:-1]), self.whites, strict=True)
+        whites = [expm(-rate / 2 * unupper(piece)) @ white for piece, white in pieces]
+        # One Newton step of the regression, as if the epoch had been in the calibration.
+        unsure = step - self.known.T @ (self.known @ step)
+        weights = weights + np.outer(surprise[-len(weights) :], unsure) / (1 + step @ unsure / 4)
+        return TangentSpace(whites, Linear(weights, self.classifier.bias), self.radius, self.known)
+
+
+def _vectors(whites: list[FloatArray], bands: list[FloatArray]) -> FloatArray:
+    pairs = zip(whites, bands, strict=True)
+    return np.hstack([upper(logm(white @ matrices @ white.T)) for white, matrices in pairs])
+
+
+def _conditioned(signals: FloatArray) -> FloatArray:
+    """Each epoch's covariance, shrunk by its own Schäfer-Strimmer estimate."""
+    variables = oriented(signals, "space")
+    matrices = scatter(variables)
+    return shrunk(matrices, schaefer_strimmer(variables, matrices)[:, None, None])
+
+
+def sensorimotor(channels: tuple[str, ...]) -> list[int]:
+    """The electrodes of the FC, C and CP rows, short of the temples, if there are at least four."""
+    places = enumerate(map(position, channels))
+    picks = [at for at, xyz in places if xyz is not None and abs(xyz[1]) < 0.4 and xyz[2] > 0.5]
+    return picks if len(picks) >= 4 else []
+
+
+class Tangent(Decoder):
+    """A tangent space for each band. With ``central``, only the sensorimotor electrodes count.
+
+    With ``flicker``, which by default follows from the labels, the bands are each flicker rate and
+    its double, over the occipital electrodes (Kalunga et al. 2016).
+    """
+
+    def __init__(
+        self,
+        layout: Layout | None = None,
+        bands_hz: tuple[Band, ...] = ((8.0, 30.0),),
+        central: bool = True,
+        flicker: bool | None = None,
+    ) -> None:
+        self.layout = layout
+        self.bands_hz = bands_hz
+        self.central = central
+        self.flicker = flicker
+
+    def _reads_flicker(self) -> bool:
+        named = all(flicker_hz(str(name)) for name in self.classes_)
+        return named if self.flicker is None else self.flicker
+
+    def _picked(self, epochs: FloatArray) -> FloatArray:
+        channels = self.axes.channels
+        if channels and self._reads_flicker():
+            return epochs[:, occipital(channels)]
+        picks = sensorimotor(channels) if self.central else []
+        return epochs[:, picks] if picks else epochs
+
+    def matrices(self, batch: Batch) -> list[FloatArray]:
+        """(n_epochs, n_picked, n_picked) for each band"""
+        epochs, rate_hz = self._picked(batch.features), self.axes.rate_hz
+        bands_hz, order = self.bands_hz, 6
+        if flicker := self._reads_flicker():
+            rates_hz = labelled_rates(self.classes_, rate_hz)
+            lines = sorted({hz for rate in rates_hz for hz in harmonics(rate, 2, rate_hz)})
+            half_hz = max(_FLICKER_HALF_WIDTH_HZ, rate_hz / epochs.shape[-1])
+            bands_hz, order = tuple((hz - half_hz, hz + half_hz) for hz in lines), 4
+        span = self._span(epochs.shape[-1])
+        filtered = (bandpass(epochs, rate_hz, band, order, odd=not flicker) for band in bands_hz)
+        return [_conditioned(waves[..., span]) for waves in filtered]
+
+    def _fit(self, batch: Batch, codes: IntArray) -> list[FloatArray]:
+        bands = self.matrices(batch)
+        self.space_, self.warnings_ = TangentSpace.of(bands, codes), []
+        if self._reads_flicker():
+            window = self._picked(batch.features)[..., self._span(batch.epoch_shape[-1])]
+            self.warnings_ = misplaced_peaks(window, self.classes_[codes], self.axes.rate_hz)
+        return bands
+
+    def _learn(self, batch: Batch, codes: IntArray) -> None:
+        self._fit(batch, codes)
+
+    def fit_held_out(self, batch: Batch, labels: LabelArray, folds: list[Fold]) -> FloatArray:
+        codes = self._enrol(batch, labels)
+        bands, proba = self._fit(batch, codes), np.zeros((len(batch), len(self.classes_)))
+        for train, test in folds:
+            require_examples(labels[train])
+            space = TangentSpace.of([each[train] for each in bands], codes[train])
+            proba[test] = space.proba([each[test] for each in bands])
+        return proba
+
+    def _proba(self, batch: Batch) -> FloatArray:
+        return self.space_.proba(self.matrices(batch))
+
+    def notes(self) -> list[str]:
+        return self.warnings_
