@@ -70,6 +70,9 @@ QProgressBar {{ background: {c.border}; border: none; border-radius: 4px; max-he
 QProgressBar::chunk {{ background: {c.accent}; border-radius: 4px; }}
 QCheckBox::indicator:unchecked, QListView::indicator:unchecked {{ background: {c.surface};
     border: 1px solid {c.muted}; border-radius: 2px; }}
+QTabBar::tab {{ padding: 5px 10px; color: {c.muted}; border-bottom: 3px solid {c.border}; }}
+QTabBar::tab:selected {{ color: {c.text}; border-color: {c.accent}; }}
+QTabBar::tab:focus {{ background: {c.tint}; }}
 QScrollArea {{ border: none; }}
 """
 

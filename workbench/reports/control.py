@@ -20,9 +20,9 @@ def _row(name: object, outcome: Mapping[str, Any], sides: list[str]) -> list[obj
         outcome["hit_rate"],
         *(outcome["hit_rate_by_side"].get(side) for side in sides),
         outcome["timeouts"],
-        outcome["steps"],
+        f"{outcome['steps']:.2f}",
         f"{outcome['itr']:.4f}",
-        outcome["rating"],
+        outcome["rating"] and f"{outcome['rating']:.1f}",
     ]
 
 
@@ -54,17 +54,15 @@ def control_section(session: Session) -> f.Section | None:
     )
     blocks = {b["block"]: (name, b) for name, each in online.items() for b in each["blocks"]}
     blocks = dict(sorted(blocks.items()))
-    by_block = f.Lines(
+    by_block = f.Bars(
         "Hit rate by block",
-        "Block",
         "Share of trials",
-        list(blocks),
+        [str(number) for number in blocks],
         [
             f.Series(name, [b["hit_rate"] if of == name else np.nan for of, b in blocks.values()])
             for name in online
         ],
         caption=f"n = {max(b['n'] for _, b in blocks.values())} trials in a whole block.",
-        ticks=[str(number) for number in blocks],
     )
     header = ["Trials", "Hit rate", *(side.title() for side in sides), "Time-outs", "Steps"]
     header += ["ITR (bit/s)", "Rating"]

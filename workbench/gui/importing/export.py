@@ -77,7 +77,7 @@ class ExportDialog(QDialog):
         layout.setContentsMargins(MARGIN, MARGIN, MARGIN, MARGIN)
         self.setLayout(layout)
         self.export_button.setDefault(True)
-        self.resize(620, 340)
+        self.resize(620, 260)
 
     def _choose(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "Export into", self.folder.text()):

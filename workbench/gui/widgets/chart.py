@@ -11,7 +11,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import QEvent, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter
+from PyQt6.QtGui import QColor, QPainter, QResizeEvent
 from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QFileDialog, QFrame, QSizePolicy, QToolButton, QWidget
 
@@ -86,6 +86,7 @@ class Chart(QFrame):
         for axis in axes + ([self._bar.axis, self._bar.getAxis("left")] if self._bar else []):
             axis.setPen(colours().border)
             axis.setTextPen(colours().muted)
+            axis.setSIPrefixEnableRanges(())  # or it would write 0.8 as 800
             axis.enableAutoSIPrefix(False)
         self.set_axis_labels(*self._axis_labels.values())
         self._legend.setLabelTextColor(colours().text)
@@ -111,6 +112,18 @@ class Chart(QFrame):
         if name:
             self._legend.addItem(sample, html.escape(name))
             self._legend.show()
+            self._fit_legend()
+
+    def _fit_legend(self) -> None:
+        """A legend wider than the chart would push the plot out of sight."""
+        widths = [self.fontMetrics().horizontalAdvance(text.text) for _, text in self._legend.items]
+        room = self.width() - 90
+        self._legend.setColumnCount(min(max(room // (max(widths, default=0) + 48), 1), 4))
+        self.plot.resize(self.view.width(), self.view.height())
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self._fit_legend()
 
     def add(self, item: Any, name: str = "") -> None:
         """Any pyqtgraph item, with its name in the legend."""

@@ -160,12 +160,11 @@ class FindingsView(QWidget):
         for chooser in (self._tabs, self._list):
             chooser.setAccessibleName("Section")
         self.page, self.job = scrolling(QWidget()), JobBar()
-        self.saving = holder(
-            row(
-                button("Save report…", self._save_report), button("Save tables…", self._save_tables)
-            )
+        saving = (
+            button("Save report…", self._save_report),
+            button("Save tables…", self._save_tables),
         )
-        self._bar = holder(row((self._tabs, 100), self._list, None, self.saving))
+        self._bar = holder(row((self._tabs, 100), self._list, None, *saving))
         self.setLayout(column(self._bar, self.job, (self.page, 1)))
         self.clear(when_empty)
 
@@ -174,8 +173,8 @@ class FindingsView(QWidget):
         self._bar.hide()
         self.page.setWidget(empty_state(text))
 
-    def show_findings(self, document: f.Document) -> None:
-        """The same section stays open, if the new document has it."""
+    def show_findings(self, document: f.Document, bare: bool = False) -> None:
+        """The same section stays open, if there is one. ``bare`` hides the tabs and buttons."""
         before = self._tabs.tabText(self._tabs.currentIndex())
         about = f.Section(f"Notes ({len(document.notes)})", document.subtitle, document.notes)
         self.document = document
@@ -193,7 +192,7 @@ class FindingsView(QWidget):
         fit = sum(len(title) + 3 for title in titles) <= _MOST_TAB_LETTERS
         self._tabs.setVisible(fit and len(titles) > 1)
         self._list.setVisible(not fit)
-        self._bar.show()
+        self._bar.setVisible(not bare)
         self._draw(self._tabs.currentIndex())
 
     def go_to(self, index: int) -> None:

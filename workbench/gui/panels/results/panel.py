@@ -59,7 +59,7 @@ class ResultsPanel(ViewPanel):
     def _show_online(self, document: Document | None) -> None:
         self._online = document
         if document:
-            self.findings.show_findings(document)
+            self.findings.show_findings(document, bare=True)
         elif not self.own_button.isHidden():
             self.findings.clear("This session has no online trials. Press Analyse this paradigm.")
         else:
