@@ -19,6 +19,8 @@ SHORT = {"window_s": (0.0, 0.45)}
 def case(request, planted):
     name, task = request.param
     usual = {"error": SHORT, "ssvep": {"window_s": (0.0, 2.0), "rate_hz": 128.0}}.get(task, {})
+    if name == "fused":  # it reads a picture a second before the event
+        usual = {"window_s": (-1.2, 1.0)}
     return name, task, lambda **changes: planted(task, **usual | changes)
 
 

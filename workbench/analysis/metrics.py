@@ -69,6 +69,7 @@ class Control:
     itr: float
     rating: float | None
     n_choices: int = 2
+    trust_shown: float | None = None
 
     @property
     def above_chance(self) -> bool:
@@ -77,6 +78,10 @@ class Control:
         This is an exact binomial test on the trials that reached an end.
         """
         ended = self.hits + self.misses
+        if self.trust_shown is not None:
+            from scipy.stats import binom
+
+            return bool(binom.sf(self.hits - 1, ended, self.trust_shown) < 1 / 40)
         ways = (comb(ended, lost) * (self.n_choices - 1) ** lost for lost in range(self.misses + 1))
         return bool(40 * sum(ways) < self.n_choices**ended)
 
@@ -85,7 +90,8 @@ def control(events: Sequence[Event], step_s: float, rest_s: float) -> Control:
     """The metrics of the trials that end among these events.
 
     A trial's end may give the number of choices as its ``value``; by default there are two.
-    Misses count as spread evenly over the other choices.
+    Misses count as spread evenly over the other choices. A ``value`` up to 1 is instead the hit
+    rate of trusting what was shown to the decoder, which is then the rate to beat.
     """
     ends = [event for event in events if event.kind == "trial_end"]
     by_side = {
@@ -99,6 +105,7 @@ def control(events: Sequence[Event], step_s: float, rest_s: float) -> Control:
     outcomes = np.where(own, np.array([*hit.values()])[:, None], np.c_[miss] / (n_choices - 1))
     steps = float(np.mean([end.step for end in ends]))
     results = [end.text for end in ends]
+    trusting = [end.value for end in ends if 0 < end.value <= 1]
     ratings = [event.value for event in events if event.kind == "rating" and event.text]
     return Control(
         n=len(ends),
@@ -111,6 +118,7 @@ def control(events: Sequence[Event], step_s: float, rest_s: float) -> Control:
         itr=information_bits(outcomes) / (step_s * steps + rest_s),
         rating=float(np.mean(ratings)) if ratings else None,
         n_choices=n_choices,
+        trust_shown=float(np.mean(trusting)) if trusting else None,
     )
 
 

@@ -12,7 +12,12 @@ from workbench.store.session import Session
 def own_analysis(session: Session) -> str | None:
     """The name of the study whose analysis fits this session's labels, if one does."""
     offline = [event for event in valid_events(session.events) if event.phase != "online"]
-    return "ssvep-hybrid" if any(event.label("ssvep") for event in offline) else None
+    if any(event.label("ssvep") for event in offline):
+        return "ssvep-hybrid"
+    labels = {event.label(task) for event in offline for task in ("imagery", "error")}
+    return (
+        "hand-correction" if {"open", "close"} <= labels and labels & {"correct", "error"} else None
+    )
 
 
 def has_own_analysis(session: Session) -> bool:
@@ -20,8 +25,12 @@ def has_own_analysis(session: Session) -> bool:
 
 
 def own_document(sessions: Sequence[Session], options: Options) -> Document:
-    if not any(map(has_own_analysis, sessions)):
-        raise WorkbenchError(f"{listed(s.name for s in sessions)} has no analysis of its own.")
-    from workbench.analysis.ssvep.sections import person_document
+    from workbench.analysis.hand import sections as hand
+    from workbench.analysis.ssvep import sections as ssvep
 
-    return person_document(sessions, options)
+    name = next(filter(None, map(own_analysis, sessions)), None)
+    if name is None:
+        raise WorkbenchError(f"{listed(s.name for s in sessions)} has no analysis of its own.")
+    return (ssvep.person_document if name == "ssvep-hybrid" else hand.person_document)(
+        sessions, options
+    )

@@ -48,9 +48,9 @@ def out_of_fold(
 
 
 def strata(epochs: Epochs) -> LabelArray:
-    """What to balance by: side and correctness together where epochs have both, else the label."""
-    if len(epochs) and all(event.imagery and event.error for event in epochs.events):
-        both = np.array([f"{event.imagery}/{event.error}" for event in epochs.events])
+    """What to balance by: imagery and feedback together where epochs have both, else the label."""
+    if len(epochs) and all(e.imagery and (e.error or e.shown) for e in epochs.events):
+        both = np.array([f"{e.imagery}/{e.error or e.shown}" for e in epochs.events])
         counts = np.unique(both, return_counts=True)[1]
         if len(counts) == 4 and counts.min() >= 2:
             return both

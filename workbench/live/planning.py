@@ -11,6 +11,7 @@ from workbench.decoders.registry import decoder_spec
 from workbench.dsp.epoching import choose_task
 from workbench.formats.reading import open_session
 from workbench.live.runner import RunPlan
+from workbench.paradigms.media import check_sound, film_frames
 from workbench.paradigms.protocol import Protocol
 from workbench.paradigms.registry import dump_protocol
 from workbench.store.models import PackedModel
@@ -18,7 +19,14 @@ from workbench.store.session import Session, SessionInfo
 
 
 def check_decoders(protocol: Protocol) -> None:
-    """Refuse a protocol that names a decoder which does not exist, or is for another task."""
+    """Refuse a protocol that names a decoder which does not exist, or is for another task.
+
+    Pictures and sounds that it names are looked for too.
+    """
+    for folder in protocol.films():
+        film_frames(folder)
+    for path in protocol.sound_files():
+        check_sound(path)
     for plan in protocol.models():
         for name, task in ((plan.decoder, plan.task), *plan.parts()):
             if task not in (spec := decoder_spec(name)).tasks:
@@ -81,6 +89,12 @@ def assign_models(protocol: Protocol, models: Sequence[Model]) -> Mapping[str, P
                 f"This model reads {start_s:g} to {stop_s:g} s after an event, but the protocol "
                 f"must decide after {plan.window_s[1]:g} s. Train it on a window that ends by then."
             )
+        for setting in ("strategy", "lead_s"):
+            if (own := getattr(model.decoder, setting, None)) != plan.params.get(setting, own):
+                raise WorkbenchError(
+                    f"This model was trained with {setting} = {own}, but the protocol has "
+                    f"{plan.params[setting]}. Choose another model, or change the protocol."
+                )
         if plan.classes and set(model.decoder.classes_) != set(plan.classes):
             raise WorkbenchError(
                 f"This model tells {listed(model.decoder.classes_)} apart, but the protocol needs "

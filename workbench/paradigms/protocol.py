@@ -3,6 +3,7 @@
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -90,6 +91,14 @@ class Protocol(Settings, ABC):
     def flickers_on_screen(self) -> bool:
         """Whether the screen will flicker, so that photosensitivity must be asked about first."""
         return bool(self.screen_rates_hz())
+
+    def films(self) -> list[Path]:
+        """The folders of pictures that its scenes show, to be checked and loaded beforehand."""
+        return []
+
+    def sound_files(self) -> list[Path]:
+        """The WAV files that its scenes play, likewise."""
+        return []
 
     def questions(self, block: Block, last: bool) -> list[Ask]:
         """What the participant is asked after a block."""

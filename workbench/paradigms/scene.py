@@ -65,15 +65,40 @@ class Flicker:
         return 0.5 + 0.5 * math.sin(2 * math.pi * self.rate_hz * elapsed_s)
 
 
-Shape = Circle | Box | Polygon | Text | Flicker
+@dataclass(frozen=True)
+class Film:
+    """The pictures in a folder, played once and fitted into a square of ``size``.
+
+    With no duration, it stays on the frame that it starts with.
+    """
+
+    folder: str
+    x: float
+    y: float
+    size: float
+    duration_s: float = 0.0
+    backward: bool = False
+    mirrored: bool = False
+
+    def share(self, elapsed_s: float) -> float:
+        """From 0 at the folder's first picture to 1 at its last."""
+        played = min(elapsed_s / self.duration_s, 1.0) if self.duration_s else 0.0
+        return 1 - played if self.backward else played
+
+
+Shape = Circle | Box | Polygon | Text | Flicker | Film
 
 
 @dataclass(frozen=True)
 class Scene:
-    """Shapes, drawn in order. ``patch`` lights the photodiode's corner, or None leaves it out."""
+    """Shapes, drawn in order. ``patch`` lights the photodiode's corner, or None leaves it out.
+
+    ``sound`` is a WAV file that starts with the scene.
+    """
 
     shapes: tuple[Shape, ...] = ()
     patch: bool | None = None
+    sound: str = ""
 
     @property
     def flickers(self) -> bool:
@@ -82,7 +107,11 @@ class Scene:
     @property
     def moving_s(self) -> float:
         """For how long each frame differs from the one before."""
-        return math.inf if self.flickers else 0.0
+        return math.inf if self.flickers else self.film_s
+
+    @property
+    def film_s(self) -> float:
+        return max((s.duration_s for s in self.shapes if isinstance(s, Film)), default=0.0)
 
 
 def message(text: str, hint: str = "") -> Scene:
@@ -93,6 +122,20 @@ def message(text: str, hint: str = "") -> Scene:
 def cross() -> tuple[Shape, ...]:
     """A fixation cross."""
     return Box(0, 0, 0.06, 0.006), Box(0, 0, 0.006, 0.06)
+
+
+def resting_face() -> tuple[Shape, ...]:
+    """A smile with closed eyes."""
+
+    def curve(x: float, y: float, radius: float) -> Polygon:
+        angles = [math.radians(degrees) for degrees in range(200, 341, 10)]
+        edges = [(radius, a) for a in angles] + [(radius - 0.011, a) for a in reversed(angles)]
+        return Polygon(
+            tuple((x + r * math.cos(a), y + r * math.sin(a)) for r, a in edges), BACKGROUND
+        )
+
+    eyes = (curve(x, 0.055, 0.032) for x in (-0.052, 0.052))
+    return Circle(0, 0, 0.14, "#d9b44a"), *eyes, curve(0, -0.01, 0.078)
 
 
 def arrow(side: str) -> Polygon:

@@ -3,7 +3,8 @@
 from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from workbench.paradigms.scene import BACKGROUND, Box, Circle, Flicker, Polygon, Scene, Text
+from workbench.gui.screen.films import reel
+from workbench.paradigms.scene import BACKGROUND, Box, Circle, Film, Flicker, Polygon, Scene, Text
 
 _WIDEST = 1.25  # scenes are laid out for at least 5:4
 _PATCH = 0.07
@@ -36,8 +37,28 @@ def paint_scene(
             case Flicker(x, y, side):
                 shade = grey(shape.luminance(elapsed_s) if flicker else 0.5)
                 _paint(painter, Box(x, y, side, side, shade), unit)
+            case Film():
+                _paint_film(painter, shape, unit, elapsed_s)
             case _:
                 _paint(painter, shape, unit)
+
+
+def _paint_film(painter: QPainter, film: Film, unit: float, elapsed_s: float) -> None:
+    """Between two frames the later one fades in, so the motion is smooth on any monitor."""
+    frames = reel(film.folder)
+    index, fraction = divmod(film.share(elapsed_s) * (len(frames) - 1), 1)
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    painter.translate(film.x * unit, -film.y * unit)
+    painter.scale(-1 if film.mirrored else 1, 1)
+    for at, opacity in ((int(index), 1.0), (int(index) + 1, fraction)):
+        if opacity:
+            image = frames[at]
+            scale = film.size * unit / max(image.width(), image.height())
+            width, height = scale * image.width(), scale * image.height()
+            painter.setOpacity(opacity)
+            painter.drawImage(QRectF(-width / 2, -height / 2, width, height), image)
+    painter.restore()
 
 
 def _paint(painter: QPainter, shape: Circle | Box | Polygon | Text, unit: float) -> None:

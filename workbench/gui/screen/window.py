@@ -9,7 +9,9 @@ from PyQt6.QtWidgets import QApplication, QWidget
 
 from workbench.core.errors import unknown_choice
 from workbench.core.events import Event
+from workbench.gui.screen.films import reel
 from workbench.gui.screen.frames import Frames, require_showable
+from workbench.gui.screen.sound import Speaker
 from workbench.gui.screen.surfaces import open_surface
 from workbench.paradigms.protocol import Protocol
 from workbench.paradigms.scene import Scene
@@ -63,6 +65,7 @@ class ParticipantScreen:
         self.surface = open_surface(choice.place)
         self._frames = Frames(self.surface.refresh_hz)
         self._scene, self._may_flicker = Scene(), False
+        self._speaker = Speaker()
 
     def prepare(self, protocol: Protocol) -> list[Event]:
         surface, rates_hz = self.surface, protocol.screen_rates_hz()
@@ -72,11 +75,21 @@ class ParticipantScreen:
         events = [Event("screen", clock(), value=surface.refresh_hz, text=timing)]
         if rates_hz and not surface.synced:
             events.append(Event("notice", clock(), text=_UNSYNCED))
+        for folder in protocol.films():
+            reel(str(folder)).load()
+        self._speaker = Speaker(protocol.sound_files())
+        if protocol.sound_files():
+            problem = self._speaker.problem
+            events.append(Event("sound", clock(), value=float(not problem), text=problem))
+            if problem:
+                text = f"The session goes on with pictures alone, and no sound: {problem}."
+                events.append(Event("notice", clock(), text=text))
         return events
 
     def show(self, scene: Scene) -> float:
         self._scene = scene
         shown_s = self.surface.draw(scene, 0.0, self._may_flicker)
+        self._speaker.play(scene.sound)
         self._frames.start(shown_s)
         return shown_s
 

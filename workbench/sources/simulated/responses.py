@@ -56,8 +56,9 @@ def _imagery(event: Event, depth: float) -> Iterator[Response]:
         shares = {f"{_OPPOSITE[event.imagery]} motor": 1.0, f"{event.imagery} motor": 0.15}
     else:
         # Two movements of one hand share their cortex, and differ only a little.
-        side = _OPPOSITE.get(event.target, "left")
-        premotor = 0.65 if event.imagery == "open" else 0.35
+        # The movement that is watched leaves a weaker trace than the one that is imagined.
+        side = _OPPOSITE.get(event.text, "left")
+        premotor = 0.3 + 0.3 * (event.imagery == "open") + 0.1 * (event.shown == "open")
         shares = {f"{side} motor": 1.0, f"{side} premotor": premotor}
     for source, share in shares.items():
         amount = min(depth * share, 0.95)

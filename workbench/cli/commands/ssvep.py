@@ -1,0 +1,36 @@
+"""Find whether imagery, flicker or both suit one participant."""
+
+import argparse
+from pathlib import Path
+
+from workbench.analysis.cohort.study import Options
+from workbench.analysis.ssvep.sections import person_document
+from workbench.analysis.ssvep.trials import overrule
+from workbench.cli import findings, options
+from workbench.cli.output import Output
+from workbench.core.errors import WorkbenchError
+
+
+def _numbers(text: str) -> list[int]:
+    return [options.whole(number.strip()) for number in text.split(",")]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE")
+    for name, what in (("--keep", "in spite of their flags"), ("--drop", "as artefacts")):
+        about = f"trials, {what}; remembered beside the file"
+        parser.add_argument(name, type=_numbers, default=[], metavar="N,...", help=about)
+    options.add_reading(parser)
+    parser.add_argument("--seed", type=options.whole, default=0, help="of the folds")
+    findings.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> Output:
+    findings.check_outputs(args)
+    sessions = options.read_files(args, args.files)
+    if args.keep or args.drop:
+        if len(sessions) > 1:
+            raise WorkbenchError("--keep and --drop number the trials of one file. Give only it.")
+        overrule(sessions[0], args.keep, args.drop)
+    document = person_document(sessions, Options(window_s=args.window, seed=args.seed))
+    return findings.output(document, args, **document.sections[0].data)

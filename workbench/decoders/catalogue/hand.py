@@ -1,0 +1,43 @@
+"""The decoders of Lei et al. 2023."""
+
+from workbench.decoders.spec import ERROR, IMAGERY, DecoderSpec
+
+_RATE_HZ = 1200.0
+_BANK_HZ = tuple((float(low), float(min(low + 4, 30))) for low in range(4, 30, 4))
+
+SPECS = [
+    DecoderSpec("cnn", "A small convolutional network", "cnn:Cnn", IMAGERY, {}, _RATE_HZ),
+    DecoderSpec(
+        "errp-cnn",
+        "A small convolutional network on the first half second after the feedback",
+        "cnn:Cnn",
+        ERROR,
+        {
+            "n_kernels": (2, 1),
+            "widths": (24, 4),
+            "stride": 2,
+            "window_s": (-0.2, 0.5),
+            "evoked": True,
+            "smoothing_s": 0.02,
+        },
+        _RATE_HZ,
+    ),
+    DecoderSpec(
+        "csp-svm", "Common spatial patterns of 4–30 Hz, and an SVM", "svm:CspSvm", IMAGERY + ERROR
+    ),
+    DecoderSpec(
+        "fbcsp-svm",
+        "The best common spatial patterns of seven bands, and an SVM",
+        "svm:CspSvm",
+        IMAGERY + ERROR,
+        {"bands_hz": _BANK_HZ, "n_each": 2, "most_features": 8},
+    ),
+    DecoderSpec(
+        "fused",
+        "One hand's imagery, weighed against the picture before it and the response to that",
+        "fused:Fused",
+        IMAGERY,
+        rate_hz=_RATE_HZ,
+        needs_feedback=True,
+    ),
+]
