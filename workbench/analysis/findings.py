@@ -55,6 +55,7 @@ class Bars:
     series: Sequence[Series]
     chance: Numbers = ()
     caption: str = ""
+    chance_name: str = "chance limit"
 
 
 @dataclass(frozen=True)
@@ -164,7 +165,8 @@ def chart_table(chart: Chart) -> Table:
     for series in chart.series:
         columns += [(series.name, series.values), (f"{series.name} error", series.errors)]
         columns.append((f"{series.name} chance limit", series.limits))
-    columns = [(name, v) for name, v in [*columns, ("chance limit", chart.chance)] if len(v)]
+    columns.append((getattr(chart, "chance_name", "chance limit"), chart.chance))
+    columns = [(name, values) for name, values in columns if len(values)]
     cells = zip(*(values for _, values in columns), strict=True)
     return Table(chart.title, [name for name, _ in columns], list(cells))
 

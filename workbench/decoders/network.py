@@ -6,6 +6,7 @@ from itertools import count
 import autograd.numpy as anp
 import numpy as np
 from autograd import grad
+from autograd.extend import defvjp, primitive
 from autograd.scipy.special import logsumexp
 from autograd.tracer import getval
 from numpy.lib.stride_tricks import sliding_window_view
@@ -22,7 +23,41 @@ _BATCH = 32
 _STEP = 0.003
 _EPSILON = 1e-5
 _KERNEL_RMS = 0.1
-_GAIN = 15.0
+_DENSE_GAIN = 15.0
+_LEAST_GAIN = 0.002
+
+
+def _patches(signals: FloatArray, size: int, stride: int) -> FloatArray:
+    """(n_epochs, n_times, n_channels) -> (n_epochs * n_steps, size), each row a kernel's view"""
+    windows = sliding_window_view(signals.reshape(len(signals), -1), size, axis=1)
+    return windows[:, :: stride * signals.shape[2]].reshape(-1, size)
+
+
+def _convolve(signals: FloatArray, kernels: FloatArray, stride: int) -> FloatArray:
+    """Kernels are (width * n_channels, n_kernels). -> (n_kernels, n_epochs * n_steps)"""
+    maps: FloatArray = _project(_unfold(signals, len(kernels), stride), kernels)
+    return maps
+
+
+def _fold(slope: FloatArray, shape: tuple[int, ...], stride: int) -> FloatArray:
+    """Add each patch's gradient back to the samples that it was cut from."""
+    taps = slope.reshape(shape[0], -1, slope.shape[1] // shape[2], shape[2])
+    total = np.zeros(shape, slope.dtype)
+    for tap in range(taps.shape[2]):
+        total[:, tap::stride][:, : taps.shape[1]] += taps[:, :, tap]
+    return total
+
+
+# Left to itself, autograd would take these two through double precision and np.add.at, which
+# is much slower.
+_unfold = primitive(_patches)
+_project = primitive(lambda patches, kernels: np.ascontiguousarray((patches @ kernels).T))
+defvjp(_unfold, lambda _, signals, size, stride: lambda g: _fold(g, signals.shape, stride))
+defvjp(
+    _project,
+    lambda _, patches, kernels: lambda g: g.T.astype(kernels.dtype) @ kernels.T,
+    lambda _, patches, kernels: lambda g: (g.astype(patches.dtype) @ patches).T,
+)
 
 
 @storable
@@ -55,8 +90,8 @@ class Layers:
         ):
             unit = start / np.sqrt((start**2).mean(axis=0))
             weights[f"kernels{layer}"] = _KERNEL_RMS * generator.normal(unit, 0.05)
-            weights[f"scale{layer}"] = np.ones(start.shape[-1])
-            weights[f"shift{layer}"] = np.zeros(start.shape[-1])
+            weights[f"scale{layer}"] = np.ones((start.shape[1], 1))
+            weights[f"shift{layer}"] = np.zeros((start.shape[1], 1))
         weights["dense"] = np.zeros((self.lengths(n_times)[1], second, n_classes))
         weights["bias"] = np.zeros(n_classes)
         return {name: values.astype(np.float32) for name, values in weights.items()}
@@ -72,27 +107,28 @@ class Layers:
         used: Weights = {}
 
         def activate(maps: FloatArray, layer: int) -> FloatArray:
-            """(n_epochs * n_steps, n_kernels)"""
-            mean = moments[f"mean{layer}"] if moments else anp.mean(maps, axis=0)
+            """(n_kernels, n_epochs * n_steps)"""
+            mean = moments[f"mean{layer}"] if moments else anp.mean(maps, 1, keepdims=True)
             centred = maps - mean
-            variance = moments[f"variance{layer}"] if moments else anp.mean(centred**2, axis=0)
+            variance = (
+                moments[f"variance{layer}"]
+                if moments
+                else anp.mean(centred * centred, 1, keepdims=True)
+            )
             used.update({f"mean{layer}": getval(mean), f"variance{layer}": getval(variance)})
             gain = weights[f"scale{layer}"] / anp.sqrt(variance + _EPSILON)
             normal = centred * gain + weights[f"shift{layer}"]
             rectified: FloatArray = normal * (getval(normal) > 0)
             return rectified
 
-        n_channels = signals.shape[2]
-        patches = sliding_window_view(signals.reshape(n, -1), self.widths[0] * n_channels, axis=1)
-        patches = np.ascontiguousarray(patches[:, :: self.stride * n_channels])
-        first = activate(anp.dot(patches.reshape(n * n_first, -1), weights["kernels0"]), 0)
-        first = anp.reshape(first, (n, n_first, -1))
-        taps = anp.concatenate([first[:, at : at + n_second] for at in range(self.widths[1])], 2)
-        second = activate(anp.dot(anp.reshape(taps, (n * n_second, -1)), weights["kernels1"]), 1)
+        first = activate(_convolve(signals, weights["kernels0"], self.stride), 0)
+        first = anp.reshape(anp.transpose(first), (n, n_first, -1))
+        second = anp.transpose(activate(_convolve(first, weights["kernels1"], 1), 1))
         # Scaled so that one step moves the output as far, however long the maps are.
         dense = anp.reshape(weights["dense"], (n_second * self.n_kernels[1], -1))
         scores = (
-            anp.dot(anp.reshape(second, (n, -1)), dense * (_GAIN / len(dense))) + weights["bias"]
+            anp.dot(anp.reshape(second, (n, -1)), dense * (_DENSE_GAIN / len(dense)))
+            + weights["bias"]
         )
         return scores - logsumexp(scores, axis=1, keepdims=True), used
 
@@ -131,7 +167,7 @@ def train_network(
     patience: int,
     smoothing: float,
 ) -> Network:
-    """The network as it was after the pass with the lowest validation loss.
+    """The network as it was after the last pass that clearly lowered the validation loss.
 
     The dense layer's steps are smoothed in time by a Gaussian of ``smoothing`` map samples.
     """
@@ -141,7 +177,7 @@ def train_network(
     seen: list[tuple[float, Weights]] = []
     passes: list[tuple[Weights, Weights]] = []
     losses: list[tuple[float, float]] = []
-    steps = count(1)
+    steps, best = count(1), 0
 
     def objective(weights: Weights, batch: IntArray) -> float:
         log_proba, moments = layers.log_proba(weights, signals[batch])
@@ -167,7 +203,8 @@ def train_network(
         log_proba = Network(layers, weights, moments, np.empty(0)).log_proba(validation[0])
         trained = float(np.mean([loss for loss, _ in seen]))
         losses.append((trained, float(cross_entropy(log_proba, validation[1]))))
-        best = int(np.argmin([loss for _, loss in losses]))
+        if losses[-1][1] < losses[best][1] - _LEAST_GAIN:
+            best = len(losses) - 1
         if len(losses) - best > patience:
             break
     return Network(layers, *passes[best], np.array(losses).T)

@@ -144,8 +144,8 @@ class HandProtocol(Protocol):
     def instructions(self, block: Block) -> str:
         online = " Then the hand makes the movement that the computer read."
         return (
-            f"You will be asked to open or to close your {self.hand} hand. A picture then shows how "
-            "the movement starts, and is sometimes wrong: notice whether it is. While the hand "
+            f"You will be asked to open or to close your {self.hand} hand. A picture then shows "
+            "how the movement starts. It is sometimes wrong: notice whether it is. While the hand "
             "moves, imagine the feeling of the movement you were asked for, whatever you see."
             f"{online * (block.phase == 'online')} Keep still, and blink when you see the face."
         )

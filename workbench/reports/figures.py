@@ -81,7 +81,7 @@ def _bars(axes: Axes, chart: Bars, width_in: float) -> float:
             axes.errorbar(xs, values, np.array(series.errors, float), fmt="none", c=INK, lw=0.7)
         marks.append((xs, width / 2, series.limits))
     for index, (xs, half, limits) in enumerate(mark for mark in marks if len(mark[2])):
-        name = "" if index else "chance limit"
+        name = "" if index else chart.chance_name
         axes.hlines(np.array(limits, float), xs - half, xs + half, INK, lw=1.2, label=name)
     spare = max(4 - len(places), 0) / 3
     axes.set_xlim(-0.6 - spare, len(places) - 0.4 + spare)

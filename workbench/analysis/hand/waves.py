@@ -60,7 +60,7 @@ def error_waves(session: Session) -> dict[str, Any]:
 
 
 def erd_waves(session: Session) -> dict[str, Any]:
-    """Curves and maps over each motor cortex. The baseline is the cross, before anything is asked."""
+    """Curves and maps over each motor cortex. The baseline is the cross, before the cue."""
     own = session.protocol if isinstance(session.protocol, HandProtocol) else HandProtocol(name="-")
     cue_s = -own.cue_s - own.picture_s
     start_s = cue_s - min(own.cross_s, 1.5)

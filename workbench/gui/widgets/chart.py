@@ -174,6 +174,7 @@ class Chart(QFrame):
         series: Mapping[str, Sequence[float | None]],
         errors: Mapping[str, Sequence[float | None]] | None = None,
         limits: Mapping[str, Sequence[float | None]] | None = None,
+        limit_name: str = "chance limit",
     ) -> None:
         """A bar for each series in each group, with its error and its chance limit."""
         width, pen = 0.7 / len(series), pg.mkPen(NEUTRAL, width=1.5)
@@ -204,7 +205,7 @@ class Chart(QFrame):
                     pg.PlotCurveItem(ends[known], levels[known], connect="pairs", pen=limit_pen)
                 )
         if limits:
-            self._name(pg.PlotCurveItem(pen=limit_pen), "chance limit")
+            self._name(pg.PlotCurveItem(pen=limit_pen), limit_name)
         self.set_ticks("bottom", groups)
         spare = max(3 - len(groups), 0) / 4
         self.plot.setXRange(-0.5 - spare, len(groups) - 0.5 + spare, padding=0)
