@@ -20,7 +20,7 @@ from scipy.ndimage import map_coordinates, maximum_filter
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
-from workbench.core.arrays import FloatArray
+from workbench.core.arrays import BoolArray, FloatArray
 from workbench.core.paths import resource
 from workbench.paradigms.scene import BACKGROUND
 
@@ -146,7 +146,7 @@ def probe(field: FloatArray, points: FloatArray) -> FloatArray:
     return np.asarray(map_coordinates(field, (points - LOW).T, order=1, mode="nearest"))
 
 
-def trace(field: FloatArray) -> tuple[FloatArray, FloatArray]:
+def trace(field: FloatArray) -> tuple[BoolArray, FloatArray]:
     """Which rays of the picture meet the hand, and where."""
     near = field < 1.5
     front = np.where(near.any(axis=2), HIGH[2] - near[..., ::-1].argmax(axis=2), LOW[2])

@@ -4,8 +4,10 @@ import pytest
 
 from workbench.analysis.metrics import control
 from workbench.analysis.redecode import redecode
+from workbench.analysis.transfer import Split
 from workbench.core.errors import WorkbenchError
 from workbench.core.events import Decision, Event
+from workbench.decoders.model import train_model
 from workbench.live.planning import check_decoders
 from workbench.paradigms.media import film_frames
 from workbench.paradigms.registry import build_protocol, load_protocol
@@ -81,10 +83,14 @@ def test_every_strategy_runs_online_and_its_decisions_can_be_repeated(simulate):
     path = simulate("quick-hand", hand="left", calibration_blocks=4, online_blocks=4, **settings)
     with read_session(path) as session:
         decisions, again = zip(*redecode(session), strict=True)
+        earlier, later = Split.of(session).epochs("wm", "error")
     assert [each.scores for each in again] == [each.scores for each in decisions]
     assert len(decisions) == 16
-    reading_errors = [each for each in decisions if each.model.startswith(("fused", "errp-inf"))]
-    assert sum(each.label == each.truth for each in reading_errors) >= 7
+    # The error part reads from the long epoch what that decoder alone reads at the picture.
+    alone = train_model(earlier, "wm").decoder.predict_proba(later.data)[:12, 1]
+    assert [each.details["wm: error"] for each in decisions[:12]] == pytest.approx(alone, abs=0.02)
+    for each, detected in zip(decisions[8:12], alone[8:] > 0.5, strict=True):
+        assert (each.label != each.shown) == detected
 
 
 def test_what_cannot_work_is_refused_before_the_session(tmp_path):

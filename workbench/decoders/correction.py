@@ -30,8 +30,9 @@ def apply_rule(name: str, evidence: Evidence) -> FloatArray:
     if name not in RULES:
         raise unknown_choice("strategy", name, (*RULES, "fused"))
     inferred = np.where(evidence.shown, 1 - evidence.error, evidence.error)
-    overruled = {"mi-all": False, "errp-inference": True, "errp-corrected": evidence.error > 0.5}
-    return np.where(overruled[name], inferred, evidence.imagery)
+    if name == "errp-corrected":
+        return np.where(evidence.error > 0.5, inferred, evidence.imagery)
+    return inferred if name == "errp-inference" else evidence.imagery
 
 
 def _log_odds(evidence: Evidence) -> FloatArray:

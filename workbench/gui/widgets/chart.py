@@ -174,6 +174,7 @@ class Chart(QFrame):
         series: Mapping[str, Sequence[float | None]],
         errors: Mapping[str, Sequence[float | None]] | None = None,
         limits: Mapping[str, Sequence[float | None]] | None = None,
+        *,
         limit_name: str = "chance limit",
     ) -> None:
         """A bar for each series in each group, with its error and its chance limit."""

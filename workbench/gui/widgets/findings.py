@@ -60,7 +60,7 @@ def make_chart(found: f.Chart, mark: str = "") -> QWidget:
                 {s.name: list(s.values) for s in series},
                 {s.name: list(s.errors) for s in series if len(s.errors)},
                 {name: own for name, own in limits.items() if own},
-                found.chance_name,
+                limit_name=found.chance_name,
             )
         case f.Lines():
             _draw_lines(chart, found)
