@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from sklearn.base import clone
+from sklearn.model_selection import StratifiedGroupKFold
 
 from workbench.core.arrays import FloatArray, IntArray, LabelArray
 from workbench.core.epochs import Epochs
@@ -12,12 +13,26 @@ from workbench.core.progress import tracked
 from workbench.decoders.base import Batch, Decoder, Fold
 
 
+class _Splitter(StratifiedGroupKFold):  # type: ignore[misc]
+    """The same folds, with all candidates weighed at once: nested validation draws hundreds."""
+
+    def _find_best_fold(
+        self, y_counts_per_fold: FloatArray, y_cnt: IntArray, group_y_counts: FloatArray
+    ) -> int:
+        tried = y_counts_per_fold + np.eye(self.n_splits)[:, :, None] * group_y_counts
+        unevenness = (tried / y_cnt).std(axis=1).mean(axis=1).tolist()
+        sizes, best = y_counts_per_fold.sum(axis=1).tolist(), 0
+        for fold, own in enumerate(unevenness):
+            tied = own - unevenness[best] <= 1e-8 + 1e-5 * unevenness[best]
+            if own < unevenness[best] or (tied and sizes[fold] < sizes[best]):
+                best = fold
+        return best
+
+
 def trial_folds(
     labels: LabelArray, groups: IntArray, n_folds: int = 5, seed: int = 0
 ) -> list[Fold]:
     """Training and test indices, with every group whole and the classes evenly spread."""
-    from sklearn.model_selection import StratifiedGroupKFold
-
     trials = {str(name): len(set(groups[labels == name])) for name in np.unique(labels)}
     rarest = min(trials, key=trials.__getitem__)
     if trials[rarest] < 2:
@@ -25,7 +40,7 @@ def trial_folds(
             f"There are too few trials to cross-validate: only one has the class '{rarest}'. "
             "Record more, or add files."
         )
-    splitter = StratifiedGroupKFold(min(n_folds, trials[rarest]), shuffle=True, random_state=seed)
+    splitter = _Splitter(min(n_folds, trials[rarest]), shuffle=True, random_state=seed)
     return [(train, test) for train, test in splitter.split(labels, labels, groups) if len(test)]
 
 
