@@ -18,6 +18,7 @@ from PyQt6.QtGui import QImage
 from PyQt6.QtWidgets import QAbstractButton, QApplication
 
 from workbench.gui.application import open_main_window
+from workbench.gui.panels.erp.panel import ErpPanel
 from workbench.gui.panels.wizard.panel import WizardPanel
 from workbench.gui.theme import apply_theme
 from workbench.gui.widgets.job_bar import JobBar
@@ -76,6 +77,8 @@ class Tour:
 
     def visit(self, name: str, prefix: str = "") -> None:
         self.window.go_to(name)
+        if isinstance(panel := self.window.panel(name), ErpPanel):
+            panel.band.pick((1.0, 30.0))
         pause(2.0)
         wait_for(lambda: not any(job.busy for job in self.window.findChildren(JobBar)))
         self.take(prefix + name)
@@ -96,7 +99,7 @@ class Tour:
             self.take(f"wizard-{(step := wizard.step).lower()}")
             self.press(action)
             wait_for(lambda step=step: wizard.step != step)  # type: ignore[misc]
-        wait_for(lambda: self.trials_done() == 11 and self.state.live_events[-1].kind == "step")
+        wait_for(lambda: self.trials_done() == 7 and self.state.live_events[-1].kind == "step")
         self.take("wizard-calibration")
         for name in ("signal", "acquisition", "erd", "erp"):
             self.visit(name, "live-")

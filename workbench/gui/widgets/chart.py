@@ -112,6 +112,7 @@ class Chart(QFrame):
         if name:
             self._legend.addItem(sample, html.escape(name))
             self._legend.show()
+            self.plot.layout.activate()  # now, or a frame shows it in the corner
             self._fit_legend()
 
     def _fit_legend(self) -> None:
@@ -242,6 +243,7 @@ class Chart(QFrame):
         self._bar.setLevels(levels)
         self._bar.setImageItem(item)
         self._bar.getAxis("left").setLabel(html.escape(unit), color=colours().muted)
+        self.plot.layout.activate()
         self.columns = {
             self._axis_labels["bottom"] or "x": np.tile(xs, len(ys)).tolist(),
             self._axis_labels["left"] or "y": np.repeat(ys, len(xs)).tolist(),

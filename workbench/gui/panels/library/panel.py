@@ -7,11 +7,19 @@ from PyQt6.QtWidgets import QPlainTextEdit
 from workbench.gui.opening import open_file
 from workbench.gui.panel import Panel
 from workbench.gui.state import AppState
-from workbench.gui.widgets.basics import button, column, label, line_edit, minutes, row
+from workbench.gui.widgets.basics import (
+    button,
+    column,
+    empty_state,
+    holder,
+    label,
+    line_edit,
+    minutes,
+    row,
+)
 from workbench.gui.widgets.report_button import ReportButton
 from workbench.gui.widgets.table import Table
 from workbench.store.library import Entry, read_notes, write_notes
-from workbench.store.preferences import load_preferences
 
 
 class LibraryPanel(Panel):
@@ -40,7 +48,7 @@ class LibraryPanel(Panel):
         self.resume_button = button("Resume", lambda: state.start_wizard(self._entry))
         other = button("Open or import a file…", lambda: open_file(self, state))
         self.report = ReportButton(state, lambda: self._entry.path if self._entry else None)
-        self.setLayout(
+        self._listing = holder(
             column(
                 row("Search", (self.search, 1), other),
                 (self.table, 1),
@@ -49,6 +57,12 @@ class LibraryPanel(Panel):
                 row((self.where, 1), self.report, self.resume_button, self.open_button),
             )
         )
+        self._empty = empty_state(
+            "The sessions that you record or import will be listed here.",
+            button("Run a session", lambda: state.start_wizard(None), primary=True),
+            button(other.text(), other.click),
+        )
+        self.setLayout(column(self._listing, self._empty))
         state.library_changed.connect(self._list)
         self._list()
 
@@ -59,6 +73,8 @@ class LibraryPanel(Panel):
         self._save_notes()
 
     def _list(self) -> None:
+        self._listing.setVisible(bool(self.state.library))
+        self._empty.setVisible(not self.state.library)
         chosen = self._entry and self._entry.path
         self._shown = [entry for entry in self.state.library if entry.matches(self.search.text())]
         self.table.set_rows(
@@ -87,12 +103,7 @@ class LibraryPanel(Panel):
         self.open_button.setEnabled(entry is not None and not entry.problem)
         self.report.setEnabled(self.open_button.isEnabled())
         self.resume_button.setVisible(entry is not None and entry.resumable)
-        nothing = (
-            "No session matches the search."
-            if self.state.library
-            else "Sessions that you record will be listed here, and kept in "
-            f"{load_preferences().library_folder}."
-        )
+        nothing = "No session matches the search."
         self.where.setText(entry.problem or str(entry.path) if entry else nothing)
 
     def _save_notes(self) -> None:

@@ -21,6 +21,7 @@ from workbench.gui.widgets.monitor import MonitorPicker
 from workbench.gui.widgets.source_picker import SourcePicker
 from workbench.paradigms.protocol import Protocol
 from workbench.paradigms.registry import all_protocols
+from workbench.paradigms.timing import TimingProtocol
 from workbench.reports.sentences import DISCLAIMER
 from workbench.store.library import Entry
 
@@ -96,7 +97,7 @@ class ProtocolPage(QWidget):
         self._protocols: dict[str, Protocol] = {}
         self.list = QListWidget()
         self.list.setAccessibleName("Protocols")
-        self.list.setSpacing(3)
+        self.list.setObjectName("choices")
         self.list.setWordWrap(True)
         self.list.setAlternatingRowColors(True)
         ways = {"As the protocol says": None}
@@ -116,7 +117,9 @@ class ProtocolPage(QWidget):
         )
 
     def refresh(self, default: str) -> None:
-        self._protocols, problems = all_protocols()
+        protocols, problems = all_protocols()
+        # The timing check has a panel of its own, and no participant.
+        self._protocols = {n: p for n, p in protocols.items() if not isinstance(p, TimingProtocol)}
         self.problems.setText(" ".join(problems))
         self.problems.setVisible(bool(problems))
         self.list.clear()
