@@ -11,6 +11,8 @@ from workbench.store.session import Session
 
 def own_analysis(session: Session) -> str | None:
     """The name of the study whose analysis fits this session's labels, if one does."""
+    if session.protocol and session.protocol.paradigm not in ("ssvep-hybrid", "hand-correction"):
+        return None
     offline = [event for event in valid_events(session.events) if event.phase != "online"]
     if any(event.label("ssvep") for event in offline):
         return "ssvep-hybrid"

@@ -46,13 +46,13 @@ def _log_odds(evidence: Evidence) -> FloatArray:
 
 @storable
 @dataclass(frozen=True)
-class Fusion:
+class Weighing:
     """The weights of imagery, of the error response, and of what was shown."""
 
     weights: FloatArray
 
     @classmethod
-    def fit(cls, held_out: Evidence, meant: BoolArray) -> "Fusion":
+    def fit(cls, held_out: Evidence, meant: BoolArray) -> "Weighing":
         """Logistic regression on out-of-fold scores, which favours neither movement.
 
         A decoder that seems to point the wrong way has only learned noise, and gets no weight.

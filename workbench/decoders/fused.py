@@ -9,7 +9,7 @@ from workbench.core.epochs import Layout
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Window
 from workbench.decoders.base import FEWEST_EPOCHS, Batch, Decoder, require_examples
-from workbench.decoders.correction import Evidence, Fusion, apply_rule
+from workbench.decoders.correction import Evidence, Weighing, apply_rule
 from workbench.decoders.folds import trial_folds
 from workbench.decoders.registry import decoder_spec, make_decoder
 from workbench.dsp.epoching import CONTEXT_S
@@ -105,7 +105,7 @@ class Fused(Decoder):
             for index, part in enumerate(self.parts_)
         ]
         evidence = Evidence(held_out[0], held_out[1], batch.shown == self.classes_[1])
-        self.fusion_ = Fusion.fit(evidence, codes == 1)
+        self.fusion_ = Weighing.fit(evidence, codes == 1)
 
     def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
         self._require_shown(batch)

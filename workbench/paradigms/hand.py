@@ -202,3 +202,8 @@ class HandProtocol(Protocol):
             self._film(OPPOSITE[movement], 0, 0.33, 0.45),
         )
         return before, after, arrow("right"), Text(self._words(movement), y=-0.31, size=0.08)
+
+
+def hand_settings(protocol: Protocol | None) -> HandProtocol:
+    """The protocol if it is of this paradigm, and otherwise the paper's."""
+    return protocol if isinstance(protocol, HandProtocol) else HandProtocol(name="hand-correction")

@@ -15,7 +15,7 @@ from workbench.analysis.hand.strategies import (
 )
 from workbench.core.errors import WorkbenchError
 from workbench.decoders import cnn, svm
-from workbench.decoders.correction import Evidence, Fusion
+from workbench.decoders.correction import Evidence, Weighing
 from workbench.decoders.interpolation import fill_classes
 from workbench.store.session import read_session
 
@@ -35,7 +35,7 @@ def test_each_strategy_follows_its_rule_in_every_case(cue):
             np.array([0.8 if x else 0.2]) for x in (imagined, detected, correct_only)
         )
         evidence, wrong = Evidence(imagery, error, np.array([shown])), np.array([shown != cue])
-        decided = decide(evidence, other, wrong, Fusion(np.array([1.0, 1.0, 0.4])))
+        decided = decide(evidence, other, wrong, Weighing(np.array([1.0, 1.0, 0.4])))
         by_error = shown != detected
         assert {name: each.item() for name, each in decided.items()} == {
             "mi-correct-feedback": correct_only,
@@ -57,14 +57,14 @@ def test_fusion_finds_the_ideal_weights(imagery, error):
         expit(generator.normal(size * (2 * truth - 1)))
         for size, truth in ((imagery, meant), (error, wrong))
     )
-    fusion = Fusion.fit(Evidence(*scores, meant ^ wrong), meant)
+    fusion = Weighing.fit(Evidence(*scores, meant ^ wrong), meant)
     assert fusion.weights == pytest.approx([2 * imagery, 2 * error, np.log(0.6 / 0.4)], abs=0.1)
 
 
 def test_a_decoder_that_points_the_wrong_way_gets_no_weight():
     meant, wrong = np.arange(100) % 2 == 1, np.arange(100) % 5 < 2
     evidence = Evidence(np.where(meant, 0.3, 0.7), np.where(wrong, 0.3, 0.7), meant ^ wrong)
-    assert Fusion.fit(evidence, meant).weights == pytest.approx([0, 0, 0.39], abs=0.02)
+    assert Weighing.fit(evidence, meant).weights == pytest.approx([0, 0, 0.39], abs=0.02)
 
 
 @pytest.mark.parametrize("decoders", [("cnn", "errp-cnn"), ("csp-svm", "fbcsp-svm")])

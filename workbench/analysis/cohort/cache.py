@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import workbench
+from workbench.analysis.ssvep.artefacts import verdicts_path
 from workbench.core.paths import replacing, user_folder
 from workbench.formats import bids
 from workbench.formats.beside import find_beside
@@ -44,8 +45,9 @@ def _companions(path: Path) -> list[Path | None]:
 
 
 def content_digest(path: Path) -> str:
-    """Of a recording with its later parts, its samples' file and its events' file."""
-    files = dict.fromkeys(filter(None, [path, *_companions(path)]))
+    """Of a recording with its later parts, its samples, its events and its overruled trials."""
+    verdicts = find_beside(path, [verdicts_path(path).name])
+    files = dict.fromkeys(filter(None, [path, *_companions(path), verdicts]))
     return digest([_file_digest(each) for each in files])
 
 

@@ -15,12 +15,12 @@ from workbench.core.events import Event, valid_events
 from workbench.core.progress import tracked
 from workbench.core.recording import Window
 from workbench.decoders.base import FEWEST_EPOCHS, Decoder
-from workbench.decoders.correction import RULES, Evidence, Fusion, apply_rule
+from workbench.decoders.correction import RULES, Evidence, Weighing, apply_rule
 from workbench.decoders.fused import held_out_scores
 from workbench.decoders.model import epochs_for, require_epochs
 from workbench.decoders.registry import check_task, decoder_spec, make_decoder
 from workbench.decoders.segment_lda import balanced_mean
-from workbench.paradigms.hand import ERROR_WINDOW_S, HandProtocol
+from workbench.paradigms.hand import ERROR_WINDOW_S, hand_settings
 from workbench.store.session import Session
 
 HONEST = ("mi-correct-feedback", *RULES, "fused")
@@ -40,7 +40,7 @@ class Paired:
 
 def choose_decoders(session: Session, names: Sequence[str]) -> tuple[str, str]:
     """The imagery and the error decoder. One that is not named is the session's, or the paper's."""
-    own = session.protocol if isinstance(session.protocol, HandProtocol) else HandProtocol(name="-")
+    own = hand_settings(session.protocol)
     if len(names) > 2:
         raise WorkbenchError(f"Name an imagery and an error decoder, not {listed(names)}.")
     if len(names) == 2 and "imagery" not in decoder_spec(names[0]).tasks:
@@ -92,7 +92,7 @@ def pair_trials(
 
 
 def decide(
-    evidence: Evidence, correct_only: FloatArray, wrong: BoolArray, fusion: Fusion
+    evidence: Evidence, correct_only: FloatArray, wrong: BoolArray, fusion: Weighing
 ) -> dict[str, BoolArray]:
     """Whether each strategy takes the second movement. Only the oracle reads ``wrong``."""
     return {
@@ -147,7 +147,7 @@ def compare_strategies(trials: Paired, decoders: tuple[str, str], seed: int = 0)
     (was_meant, was_wrong), (meant, wrong) = (
         (half.imagery.labels == classes[1], half.error.labels == "error") for half in (train, test)
     )
-    fusion = Fusion.fit(Evidence(held_out[0], held_out[1], was_meant ^ was_wrong), was_meant)
+    fusion = Weighing.fit(Evidence(held_out[0], held_out[1], was_meant ^ was_wrong), was_meant)
     guesses = decide(Evidence(later[0], later[1], meant ^ wrong), correct_only, wrong, fusion)
     strategies = {name: _score(meant, guess) for name, guess in guesses.items()}
     strategies["mi-correct-feedback"] = _score(

@@ -11,7 +11,7 @@ from workbench.analysis.erp import Erp, ErpBuilder, ErpSettings
 from workbench.core.arrays import FloatArray
 from workbench.core.events import valid_events
 from workbench.core.montage import nearest
-from workbench.paradigms.hand import HandProtocol
+from workbench.paradigms.hand import hand_settings
 from workbench.store.session import Session
 
 MIDLINE = ("Fz", "FCz", "Cz", "CPz")
@@ -61,7 +61,7 @@ def error_waves(session: Session) -> dict[str, Any]:
 
 def erd_waves(session: Session) -> dict[str, Any]:
     """Curves and maps over each motor cortex. The baseline is the cross, before the cue."""
-    own = session.protocol if isinstance(session.protocol, HandProtocol) else HandProtocol(name="-")
+    own = hand_settings(session.protocol)
     cue_s = -own.cue_s - own.picture_s
     start_s = cue_s - min(own.cross_s, 1.5)
     settings = replace(

@@ -1,21 +1,31 @@
 """Flagging trials with muscle activity, and the user's last word on each."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from workbench.core.arrays import BoolArray
 from workbench.core.epochs import Epochs
-from workbench.core.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError, listed
+from workbench.core.events import Event, valid_events
 from workbench.core.paths import replacing
 from workbench.core.text import read_text
 from workbench.dsp.filters import bandpass
+from workbench.store.session import Session
 
 _MUSCLE_HZ = (35.0, 100.0)
 _DEVIATIONS = 5.0
 _LEAST_RATIO = 3.0
+
+
+def condition_of(event: Event) -> str:
+    """Which tasks a cue asks for. Trials with feedback belong to none."""
+    imagery, ssvep = event.label("imagery"), event.label("ssvep")
+    if event.phase == "online" or not (imagery or ssvep):
+        return ""
+    return "hybrid" if imagery and ssvep else "imagery" if imagery else "ssvep"
 
 
 def muscle_flags(epochs: Epochs) -> BoolArray:
@@ -61,3 +71,18 @@ def save_verdicts(recording: Path, verdicts: Mapping[int, bool]) -> None:
     }
     with replacing(verdicts_path(recording), overwrite=True) as scratch:
         scratch.write_text(json.dumps(lists) + "\n", encoding="utf-8")
+
+
+def overrule(session: Session, keep: Sequence[int], drop: Sequence[int]) -> None:
+    """Remember, beside the recording, to keep or to drop these trials whatever their flags."""
+    cues = [event for event in valid_events(session.events) if condition_of(event)]
+    numbers = {event.trial or number for number, event in enumerate(cues, 1)}
+    if unknown := sorted({*keep, *drop} - numbers):
+        raise WorkbenchError(
+            f"{session.name} has no trial {listed(unknown)} to analyse. Its {len(numbers)} trials "
+            f"are numbered from {min(numbers, default=0)} to {max(numbers, default=0)}."
+        )
+    if both := sorted({*keep} & {*drop}):
+        raise WorkbenchError(f"Trial {listed(both)} is both kept and dropped. Choose one.")
+    verdicts = dict.fromkeys(keep, True) | dict.fromkeys(drop, False)
+    save_verdicts(session.paths[0], load_verdicts(session.paths[0]) | verdicts)

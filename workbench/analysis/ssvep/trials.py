@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workbench.analysis.ssvep.artefacts import load_verdicts, muscle_flags, save_verdicts
+from workbench.analysis.ssvep.artefacts import condition_of, load_verdicts, muscle_flags
 from workbench.core.arrays import IntArray
 from workbench.core.epochs import Epochs
 from workbench.core.errors import WorkbenchError, listed
-from workbench.core.events import Event, valid_events
+from workbench.core.events import valid_events
 from workbench.core.montage import nearest
 from workbench.core.recording import Window
 from workbench.decoders.band_power import MOTOR, VISUAL
@@ -21,14 +21,6 @@ from workbench.store.session import Session
 CONDITIONS = ("imagery", "ssvep", "hybrid")
 _AROUND_S = 2.0
 _FEWEST = 5
-
-
-def condition_of(event: Event) -> str:
-    """Which tasks a cue asks for. Trials with feedback belong to none."""
-    imagery, ssvep = event.label("imagery"), event.label("ssvep")
-    if event.phase == "online" or not (imagery or ssvep):
-        return ""
-    return "hybrid" if imagery and ssvep else "imagery" if imagery else "ssvep"
 
 
 @dataclass(frozen=True)
@@ -100,21 +92,6 @@ def cut_trials(sessions: Sequence[Session], window_s: Window | None = None) -> T
         seen = epochs.data[:, occipital(layout.channels), span]
         notes += misplaced_peaks(seen, epochs.labels, layout.rate_hz)
     return Trials(by_condition, tuple(listing), task_s, tuple(dict.fromkeys(notes)))
-
-
-def overrule(session: Session, keep: Sequence[int], drop: Sequence[int]) -> None:
-    """Remember, beside the recording, to keep or to drop these trials whatever their flags."""
-    cues = [event for event in valid_events(session.events) if condition_of(event)]
-    numbers = {event.trial or number for number, event in enumerate(cues, 1)}
-    if unknown := sorted({*keep, *drop} - numbers):
-        raise WorkbenchError(
-            f"{session.name} has no trial {listed(unknown)} to analyse. Its {len(numbers)} trials "
-            f"are numbered from {min(numbers, default=0)} to {max(numbers, default=0)}."
-        )
-    if both := sorted({*keep} & {*drop}):
-        raise WorkbenchError(f"Trial {listed(both)} is both kept and dropped. Choose one.")
-    verdicts = dict.fromkeys(keep, True) | dict.fromkeys(drop, False)
-    save_verdicts(session.paths[0], load_verdicts(session.paths[0]) | verdicts)
 
 
 def _by_condition(parts: Sequence[Epochs], notes: list[str]) -> dict[str, Epochs]:

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from workbench.analysis.cohort.study import Options
+from workbench.analysis.ssvep.artefacts import overrule
 from workbench.analysis.ssvep.sections import person_document
-from workbench.analysis.ssvep.trials import overrule
 from workbench.cli import findings, options
 from workbench.cli.output import Output
 from workbench.core.errors import WorkbenchError

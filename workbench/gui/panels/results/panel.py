@@ -1,13 +1,13 @@
 """A session's online results, and the ways on from them."""
 
-from workbench.analysis.cohort.study import Options
 from workbench.analysis.findings import Document
-from workbench.analysis.paradigm import has_own_analysis
+from workbench.analysis.paradigm import own_analysis
 from workbench.gui.background import Background
 from workbench.gui.opening import export_open_session
 from workbench.gui.panel import ViewPanel
+from workbench.gui.panels.results.own_options import OwnOptions
 from workbench.gui.state import AppState
-from workbench.gui.widgets.basics import button, column, label, row
+from workbench.gui.widgets.basics import CommandHint, button, column, events_flag, label, row
 from workbench.gui.widgets.findings import FindingsView
 from workbench.gui.widgets.job_bar import JobBar
 from workbench.gui.widgets.report_button import ReportButton
@@ -31,16 +31,21 @@ class ResultsPanel(ViewPanel):
         self._online: Document | None = None
         self._summing = Background(self, state.notify)
         self.name, self.job, self.findings = label("", "heading"), JobBar(), FindingsView("")
-        self.own_button = button("Analyse this paradigm", self._analyse, primary=True)
+        self.own_button = button(
+            "Analyse this paradigm", lambda: state.attempt(self._analyse), True
+        )
+        self.options, self.command = OwnOptions(), CommandHint()
         self.transfer_button = button("Analyse transfer", lambda: state.go_to("transfer"), True)
         self.report = ReportButton(state, lambda: state.session.paths[0] if state.session else None)
         export = button("Export…", lambda: export_open_session(self, state))
         self.set_content(
             column(
                 row((self.name, 1), export, self.report, self.transfer_button, self.own_button),
+                self.options,
                 self.job,
                 self.report.job,
                 (self.findings, 1),
+                self.command,
             )
         )
 
@@ -49,8 +54,10 @@ class ResultsPanel(ViewPanel):
         assert session is not None
         self.job.cancel()
         self.name.setText(" · ".join(filter(None, (session.info.participant, session.name))))
-        own = has_own_analysis(session)
-        self.own_button.setVisible(own)
+        own = own_analysis(session)
+        self.options.offer(session, own)
+        self.command.set_command()
+        self.own_button.setVisible(bool(own))
         self.transfer_button.setVisible(not own)
         self.findings.clear("")
         self._summing.discard()
@@ -67,7 +74,9 @@ class ResultsPanel(ViewPanel):
 
     def _analyse(self) -> None:
         assert self.state.session is not None
-        paths, options = self.state.session.paths[:1], Options(events=self.state.codes)
+        paths, codes = self.state.session.paths[:1], self.state.codes
+        options, (command, *flags) = self.options.apply(self.state.session, codes)
+        self.command.set_command(command, *paths, *events_flag(codes), *flags)
         self.job.run(self._show_own, paradigm_document, paths, options)
 
     def _show_own(self, own: Document) -> None:

@@ -1,0 +1,66 @@
+"""The choices that a paradigm's own analysis offers."""
+
+from collections.abc import Mapping
+
+from PyQt6.QtWidgets import QWidget
+
+from workbench.analysis.cohort.study import Options
+from workbench.analysis.ssvep.artefacts import overrule
+from workbench.core.errors import WorkbenchError
+from workbench.decoders.registry import DECODERS
+from workbench.gui.widgets.basics import Choice, column, holder, line_edit, row
+from workbench.paradigms.hand import hand_settings
+from workbench.store.session import Session
+
+
+def _decoders(task: str) -> Choice:
+    return Choice(
+        n for n, spec in DECODERS.items() if task in spec.tasks and not spec.needs_feedback
+    )
+
+
+def _trials(text: str) -> list[int]:
+    words = text.replace(",", " ").split()
+    if not all(word.isdecimal() for word in words):
+        raise WorkbenchError(f"'{text}' is not a list of trials. Write numbers, as in 3, 17.")
+    return list(map(int, words))
+
+
+class OwnOptions(QWidget):
+    """The two decoders for one hand; for SSVEP, the trials whose flags are overruled."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._analysis: str | None = None
+        self.imagery, self.error = _decoders("imagery"), _decoders("error")
+        self.keep, self.drop = line_edit("As in 3, 17"), line_edit("As in 3, 17")
+        self._rows = {
+            "hand-correction": holder(
+                row("Imagery decoder", self.imagery, "Error decoder", self.error, None)
+            ),
+            "ssvep-hybrid": holder(
+                row("Keep flagged trials", self.keep, "Leave out trials", self.drop, (None, 1))
+            ),
+        }
+        self.setLayout(column(*self._rows.values()))
+
+    def offer(self, session: Session, analysis: str | None) -> None:
+        self._analysis = analysis
+        self.setVisible(bool(analysis))
+        for name, each in self._rows.items():
+            each.setVisible(name == analysis)
+        own = hand_settings(session.protocol)
+        self.imagery.select(own.imagery_decoder)
+        self.error.select(own.error_decoder)
+        self.keep.clear()
+        self.drop.clear()
+
+    def apply(self, session: Session, codes: Mapping[str, str]) -> tuple[Options, list[str]]:
+        """Store what is overruled. -> the options, and the command with the flags that say them"""
+        if self._analysis == "hand-correction":
+            decoders = self.imagery.value, self.error.value
+            return Options(decoders, codes), ["hand", "--decoder", *decoders]
+        keep, drop = _trials(self.keep.text()), _trials(self.drop.text())
+        if keep or drop:
+            overrule(session, keep, drop)
+        return Options(events=codes), ["ssvep"]
