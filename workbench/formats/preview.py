@@ -10,7 +10,7 @@ import numpy as np
 from workbench.core.arrays import FloatArray
 from workbench.core.events import TASKS
 from workbench.formats.corrections import Corrections, NeedsStream
-from workbench.formats.reading import join_files, open_sessions
+from workbench.formats.reading import XDF_SUFFIXES, join_files, open_sessions
 from workbench.store.session import Session
 
 _SHOWN_S = 5.0
@@ -22,11 +22,13 @@ class Preview:
     """``values_uv`` is the first seconds, (n_samples, n_channels), each channel less its median.
 
     ``codes`` has each event code's count, and the label that it has without being given one.
+    ``streams`` are those of an XDF file.
     """
 
     session: Session
     values_uv: FloatArray
     codes: dict[str, tuple[int, str]]
+    streams: list[str]
 
 
 def preview(paths: Sequence[Path], corrections: Corrections) -> Preview | NeedsStream:
@@ -41,8 +43,14 @@ def preview(paths: Sequence[Path], corrections: Corrections) -> Preview | NeedsS
     markers = [event for event in session.events if event.kind == "marker"]
     labels = {e.text: next(filter(None, (getattr(e, t) for t in TASKS)), "") for e in markers}
     counts = Counter(event.text for event in markers).most_common()
+    streams = []
+    if paths[0].name.lower().endswith(XDF_SUFFIXES):
+        from workbench.formats.xdf import stream_names
+
+        streams = stream_names(paths[0])
     return Preview(
         session,
         values - np.median(values, axis=0) if n_samples else values,
         {code: (count, labels[code]) for code, count in counts},
+        streams,
     )

@@ -29,9 +29,9 @@ _READERS = {
     ".fif": "through_mne:read_fif",
     ".fif.gz": "through_mne:read_fif",
 }
-_XDF = (".xdf", ".xdfz", ".xdf.gz")
+XDF_SUFFIXES = (".xdf", ".xdfz", ".xdf.gz")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
-SUFFIXES = (".h5", *_READERS, *_XDF, *TEXT_SUFFIXES)
+SUFFIXES = (".h5", *_READERS, *XDF_SUFFIXES, *TEXT_SUFFIXES)
 _HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".dat": ".vhdr", ".fdt": ".set"}
 
 
@@ -159,7 +159,7 @@ def events_file_of(path: Path) -> Path | None:
 
 def _read(path: Path, head: bytes, corrections: Corrections) -> Recording:
     name = path.name.lower()
-    if name.endswith(_XDF):
+    if name.endswith(XDF_SUFFIXES):
         from workbench.formats.xdf import read_xdf
 
         return read_xdf(path, corrections.stream, corrections.rate_hz)

@@ -77,14 +77,27 @@ def _load(path: Path) -> tuple[list[Stream], dict[int, Spool]]:
     return [stream for stream in streams if len(stream["time_stamps"])], spools
 
 
+def stream_names(path: Path) -> list[str]:
+    """The streams that could be read as the recording, from their headers alone."""
+    with mne_reading(path.name), _errors_logged():
+        headers = pyxdf.resolve_streams(path)
+    regular = [h for h in headers if not _is_markers({k: [str(v or "")] for k, v in h.items()})]
+    return _told_apart(
+        [(h["name"] or "").strip() for h in regular], [h["stream_id"] for h in regular]
+    )
+
+
+def _told_apart(names: list[str], numbers: list[int]) -> list[str]:
+    pairs = zip(names, numbers, strict=True)
+    return [name if names.count(name) == 1 else f"{name}#{number}" for name, number in pairs]
+
+
 def _choose(streams: list[Stream], wanted: str | None, name: str) -> tuple[Stream, list[str]]:
     """The stream to read, and the names of those that are left out."""
     regular = [stream for stream in streams if not _is_markers(stream["info"])]
     names = [_text(stream["info"], "name") for stream in regular]
-    named = {
-        own if names.count(own) == 1 else f"{own}#{stream['info']['stream_id']}": stream
-        for own, stream in zip(names, regular, strict=True)
-    }
+    numbers = [stream["info"]["stream_id"] for stream in regular]
+    named = dict(zip(_told_apart(names, numbers), regular, strict=True))
     if not named:
         raise WorkbenchError(f"{name} has no stream with samples, so it is not a recording.")
     if wanted is not None and wanted not in named:

@@ -174,6 +174,9 @@ class ImportDialog(QDialog):
             self._streams.show()
             self._refuse(str(found))
             return
+        if len(found.streams) > 1 and not self.stream.count():
+            self.stream.offer({"The EEG": None, **{name: name for name in found.streams}})
+            self._streams.show()
         session, codes = found.session, self.events.codes()
         if not self._recalled:
             self._recalled, (codes, window_s) = True, recall_mapping(list(found.codes))

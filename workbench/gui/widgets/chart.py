@@ -1,6 +1,5 @@
 """A plot with a title, labelled axes, a legend and its n, which exports as PNG, SVG and CSV."""
 
-import csv
 import html
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
@@ -16,6 +15,7 @@ from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QFileDialog, QFrame, QSizePolicy, QToolButton, QWidget
 
 from workbench.core.paths import replacing
+from workbench.core.tables import write_csv
 from workbench.gui.theme import DIVERGING, NEUTRAL, SERIES, colours
 from workbench.gui.widgets.basics import column, label, row
 
@@ -318,11 +318,4 @@ class Chart(QFrame):
                 self.view.render(painter, QRectF(self.view.rect()))
 
     def _to_csv(self, path: Path) -> None:
-        with path.open("w", newline="", encoding="utf-8-sig") as file:
-            rows = [list(self.columns), *zip_longest(*self.columns.values())]
-            csv.writer(file).writerows([_as_text(cell) for cell in cells] for cells in rows)
-
-
-def _as_text(cell: object) -> object:
-    """Keep a spreadsheet from running a name as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
+        write_csv(path, list(self.columns), zip_longest(*self.columns.values()))
