@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from workbench.core.arrays import FloatArray
+from workbench.core.epochs import Epochs
 from workbench.core.events import in_blocks
 from workbench.core.progress import tracked
-from workbench.core.recording import Window
+from workbench.core.recording import Recording, Window
 from workbench.decoders.model import Model, epochs_for, train_model
 from workbench.decoders.registry import decoder_spec
+from workbench.dsp.cleaning import Cleaning, Survey, survey
 from workbench.formats.reading import open_sessions
 
 if TYPE_CHECKING:
@@ -21,12 +23,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class TrainingChoice:
+    """``cleaning`` is what the user confirmed of the ``steps``. Validation refits the steps."""
+
     paths: Sequence[Path]
     decoders: Sequence[str]
     codes: Mapping[str, str] = field(default_factory=dict)
     task: str | None = None
     window_s: Window | None = None
     blocks: Sequence[int] = ()
+    steps: tuple[str, ...] = ()
+    cleaning: Cleaning | None = None
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,24 @@ class Judged:
     roc: dict[str, tuple[FloatArray, FloatArray]]
 
 
+def _epochs(choice: TrainingChoice, name: str, sessions: Sequence[Recording]) -> Epochs:
+    task = choice.task if len(decoder_spec(name).tasks) > 1 else None
+    return epochs_for(name, sessions, task, choice.window_s, in_blocks(choice.blocks))
+
+
+def survey_training(
+    choice: TrainingChoice, steps: Sequence[str], interpolate: Sequence[str] | None
+) -> tuple[Survey, float]:
+    """What cleaning would do to the first decoder's epochs, and their sampling rate."""
+    sessions = open_sessions(choice.paths, choice.codes)
+    try:
+        epochs = _epochs(choice, choice.decoders[0], sessions)
+    finally:
+        for session in sessions:
+            session.close()
+    return survey(epochs.data, epochs.layout, steps, interpolate), epochs.layout.rate_hz
+
+
 def train_and_judge(choice: TrainingChoice) -> list[Judged]:
     from sklearn.metrics import roc_curve
 
@@ -49,16 +73,13 @@ def train_and_judge(choice: TrainingChoice) -> list[Judged]:
     sessions, results = open_sessions(choice.paths, choice.codes), []
     try:
         for name in tracked(choice.decoders, "Training"):
-            task = choice.task if len(decoder_spec(name).tasks) > 1 else None
             for stage in tracked(("cut", "score", "train"), f"Training {name}"):
                 if stage == "cut":
-                    epochs = epochs_for(
-                        name, sessions, task, choice.window_s, in_blocks(choice.blocks)
-                    )
+                    epochs = _epochs(choice, name, sessions)
                 elif stage == "score":
-                    score = Validation(name, epochs).cross_validate()
+                    score = Validation(name, epochs, {"cleaning": choice.steps}).cross_validate()
                 else:
-                    model = train_model(epochs, name)
+                    model = train_model(epochs, name, cleaning=choice.cleaning)
             truth = np.concatenate([run.truth for run in score.runs])
             proba = np.concatenate([run.proba for run in score.runs])
             shown = list(enumerate(score.classes))[1 if len(score.classes) == 2 else 0 :]

@@ -20,7 +20,7 @@ def _without_drift(epochs: FloatArray, layout: Layout) -> FloatArray:
     return waves[..., layout.span(epochs.shape[-1])]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cleaning:
     """A matrix over the channels, and the loudness past which an epoch is not trained on.
 

@@ -8,8 +8,7 @@ from pathlib import Path
 
 from workbench.cli import findings, options
 from workbench.cli.output import Output
-from workbench.core.errors import WorkbenchError, listed
-from workbench.paradigms.registry import load_protocol
+from workbench.core.errors import WorkbenchError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,24 +26,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Output:
-    from workbench.analysis.forecast import recorded
-    from workbench.analysis.forecast.document import assumptions, forecast_document
+    from workbench.analysis.forecast.document import assumptions
+    from workbench.analysis.forecast.files import ForecastChoice, forecast_files
 
     if bool(args.session) == bool(args.imagery or args.error):
         raise WorkbenchError("Give either a SESSION, or files with --imagery and --error.")
     if args.session and (args.protocol or args.window):
         raise WorkbenchError("A session has its own game. Leave out --protocol and --window.")
     findings.check_outputs(args)
-    paths = [args.session] if args.session else [*args.imagery, *args.error]
-    sessions, decoders = options.read_files(args, paths), (args.imagery_decoder, args.error_decoder)
-    if args.session:
-        protocol = recorded.cursor_protocol(sessions[0].protocol, sessions[0].name, *decoders)
-        forecast = recorded.from_calibration(sessions, protocol, args.seed)
-    else:
-        name, n_imagery = args.protocol or "adaptive-cursor", len(args.imagery)
-        protocol = recorded.cursor_protocol(load_protocol(name), name, *decoders)
-        forecast = recorded.from_recordings(
-            sessions[:n_imagery], sessions[n_imagery:], protocol, args.window, args.seed
-        )
-    document = forecast_document(forecast, listed(path.name for path in paths))
+    choice = ForecastChoice(
+        args.session,
+        args.imagery,
+        args.error,
+        args.events,
+        args.window,
+        args.protocol,
+        args.imagery_decoder,
+        args.error_decoder,
+        options.corrections_of(args),
+        args.seed,
+    )
+    forecast, document = forecast_files(choice)
     return findings.output(document, args, **forecast.summary(), assumes=assumptions(forecast))

@@ -1,5 +1,6 @@
 """Choose sessions, blocks and decoders; train; judge; save."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtWidgets import QFileDialog
@@ -11,6 +12,7 @@ from workbench.core.paths import refuse_as_output, user_folder
 from workbench.decoders.registry import DECODERS
 from workbench.gui.opening import MODELS, choose_files
 from workbench.gui.panel import Panel
+from workbench.gui.panels.trainer.cleaning import CleaningDialog
 from workbench.gui.panels.trainer.judgement import JudgementView
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import (
@@ -51,6 +53,10 @@ class TrainerPanel(Panel):
             line_edit("The session's, or 0.5,3.5"),
         )
         self.codes = line_edit("For other tools' files: T1=left,…")
+        self._cleaned: TrainingChoice | None = None
+        self.clean_button = button("Clean…", lambda: state.attempt(self._ask_cleaning))
+        self.cleaning = label("", "muted")
+        self.cleaning.hide()
         self.train_button = button("Train", lambda: state.attempt(self._train), primary=True)
         self.save_button = button("Save this model…", lambda: state.attempt(self._ask_save))
         self.job, self.command, self.saved = JobBar(), CommandHint(), label("", "good")
@@ -79,7 +85,8 @@ class TrainerPanel(Panel):
             ),
             label("Decoders", "heading"),
             (self.decoders, 1),
-            self.train_button,
+            self.cleaning,
+            row(self.clean_button, (self.train_button, 1)),
         )
         choices.setFixedWidth(330)
         outcome = column(
@@ -123,7 +130,7 @@ class TrainerPanel(Panel):
             if item := self.decoders.item(index):
                 item.setToolTip(spec.summary)
 
-    def _train(self) -> None:
+    def _chosen(self) -> TrainingChoice:
         paths, decoders = (
             [self._files[name] for name in self.sessions.ticked()],
             self.decoders.ticked(),
@@ -135,7 +142,7 @@ class TrainerPanel(Panel):
             raise WorkbenchError("The window needs a start and an end in seconds, as in 0.5,3.5.")
         blocks = [int(n) for n in _numbers(self.blocks.text(), int, "a list of block numbers")]
         codes = parse_codes(self.codes.text())
-        self._choice = TrainingChoice(
+        return TrainingChoice(
             paths,
             decoders,
             codes,
@@ -143,7 +150,31 @@ class TrainerPanel(Panel):
             (window[0], window[1]) if window else None,
             blocks,
         )
-        self.job.run(self._show, train_and_judge, self._choice)
+
+    def _ask_cleaning(self) -> None:
+        dialog = CleaningDialog(self, self._chosen())
+        dialog.accepted.connect(lambda: self._take_cleaning(dialog.choice))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _take_cleaning(self, choice: TrainingChoice) -> None:
+        self._cleaned = choice if choice.cleaning else None
+        done = choice.cleaning.notes() if choice.cleaning else []
+        refitted = "The score repeats the cleaning in each fold, by its own suggestions."
+        self.cleaning.setText(" ".join(["Cleaning is on.", *done, refitted]))
+        self.cleaning.setVisible(self._cleaned is not None)
+
+    def _train(self) -> None:
+        choice = self._chosen()
+        if cleaned := self._cleaned:
+            choice = replace(choice, steps=cleaned.steps, cleaning=cleaned.cleaning)
+            if choice != replace(cleaned, decoders=choice.decoders):
+                raise WorkbenchError(
+                    "The cleaning was confirmed on other data. Press Clean… to look at this "
+                    "data, or to turn cleaning off."
+                )
+        self._choice = choice
+        self.job.run(self._show, train_and_judge, choice)
 
     def _show(self, results: list[Judged]) -> None:
         self.judgement.show_results(results)
@@ -158,6 +189,7 @@ class TrainerPanel(Panel):
             flags = [*events_flag(choice.codes), "--task", choice.task]
             flags += ["--window={:g},{:g}".format(*choice.window_s)] if choice.window_s else []
             flags += ["--blocks", ",".join(map(str, choice.blocks))] if choice.blocks else []
+            flags += ["--clean", ",".join(choice.steps)] if choice.steps else []
             self.command.set_command(
                 "evaluate", *choice.paths, "--decoder", *choice.decoders, *flags
             )

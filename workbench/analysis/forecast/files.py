@@ -1,0 +1,58 @@
+"""A forecast of files, as the command and the window ask for it."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from workbench.analysis.findings import Document
+from workbench.core.errors import listed
+from workbench.core.recording import Window
+from workbench.formats.corrections import Corrections
+from workbench.formats.reading import open_sessions
+from workbench.paradigms.registry import load_protocol
+
+if TYPE_CHECKING:
+    from workbench.analysis.forecast.outlook import Forecast
+
+
+@dataclass(frozen=True)
+class ForecastChoice:
+    """A ``session``, or else files of each task, with the ``protocol`` whose game they play."""
+
+    session: Path | None = None
+    imagery: Sequence[Path] = ()
+    error: Sequence[Path] = ()
+    codes: Mapping[str, str] = field(default_factory=dict)
+    window_s: Window | None = None
+    protocol: str | None = None
+    imagery_decoder: str | None = None
+    error_decoders: Sequence[str] = ()
+    corrections: Corrections = field(default_factory=Corrections)
+    seed: int = 0
+
+
+def forecast_files(choice: ForecastChoice) -> tuple["Forecast", Document]:
+    from workbench.analysis.forecast import recorded
+    from workbench.analysis.forecast.document import forecast_document
+
+    paths = [choice.session] if choice.session else [*choice.imagery, *choice.error]
+    decoders = choice.imagery_decoder, choice.error_decoders
+    with ExitStack() as stack:
+        opened = open_sessions(paths, choice.codes, choice.corrections)
+        sessions = [stack.enter_context(session) for session in opened]
+        if choice.session:
+            protocol = recorded.cursor_protocol(sessions[0].protocol, sessions[0].name, *decoders)
+            forecast = recorded.from_calibration(sessions, protocol, choice.seed)
+        else:
+            name, n_imagery = choice.protocol or "adaptive-cursor", len(choice.imagery)
+            protocol = recorded.cursor_protocol(load_protocol(name), name, *decoders)
+            forecast = recorded.from_recordings(
+                sessions[:n_imagery], sessions[n_imagery:], protocol, choice.window_s, choice.seed
+            )
+    return forecast, forecast_document(forecast, listed(path.name for path in paths))
+
+
+def forecast_findings(choice: ForecastChoice) -> Document:
+    return forecast_files(choice)[1]
