@@ -9,6 +9,7 @@ def test_the_components_that_the_user_confirms_are_those_that_the_model_removes(
     trainer = user.go_to("trainer")
     trainer.add_files([simulate()])
     trainer.task.pick("error")
+    trainer.decoders.tick(["toeplitz"])
     user.press("Clean…")
     dialog = trainer.findChild(CleaningDialog)
     user.sees("Suggested for removal")

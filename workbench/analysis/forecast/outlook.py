@@ -59,10 +59,11 @@ class Forecast:
         if (best := self.recommended) is None:
             return "No kind of control can be counted on to beat guessing yet."
         steady, later = (each[best].figures["hit_rate"] for each in (self.steady, self.with_loss))
-        drift = f", or {later:.0%} if the signal drifts as usual" if steady - later > 0.015 else ""
+        hits, fewer = ("over 95%" if p > 0.95 else f"about {p:.0%}" for p in (steady, later))
+        drift = f", or {fewer} if the signal drifts as usual" if later < min(steady, 0.95) else ""
         return (
             f"The recommended control is '{best}' ({WORDS[best]}): "
-            f"expect about {steady:.0%} of the targets{drift}."
+            f"expect {hits} of the targets{drift}."
         )
 
     def summary(self) -> dict[str, Any]:

@@ -51,7 +51,7 @@ class VerdictPage(QWidget):
         self.headline.setText(verdict.headline)
         self.detail.setText(verdict.detail)
         self.notes.setText(
-            " ".join(dict.fromkeys(note for result in trained.results for note in result.notes))
+            "\n".join(dict.fromkeys(note for result in trained.results for note in result.notes))
         )
         self.notes.setVisible(bool(self.notes.text()))
         good = verdict.advice == "go on"
