@@ -117,3 +117,18 @@ def test_a_study_of_cursor_sessions_has_the_papers_figures_and_tables(simulate, 
     assert (
         own["transfer"] == cli("transfer", simulate(), "--decoder", "csp")["results"][0]["transfer"]
     )
+
+
+def test_other_tools_files_get_every_analysis_that_fits(data, cli, tmp_path):
+    runs = sorted((data / "imagery").glob("S007*.edf"))[:2]
+    chosen = "--events", "T1=left,T2=right", "--decoder", "erd2", "--out", tmp_path / "a.html"
+    sections = {
+        each["title"]: each["sentence"] for each in cli("report", *runs, *chosen)["sections"]
+    }
+    assert {
+        "Transfer",
+        "Why it dropped",
+        "Across sessions",
+        "Power during imagery",
+    } < sections.keys()
+    assert "64 channels at 160 Hz" in sections["Methods"]

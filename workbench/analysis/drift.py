@@ -126,6 +126,8 @@ def measure_drift(earlier: Epochs, later: Epochs) -> Drift:
         },
     }
     usual, online = (float(np.median([*own.values()] or [np.inf])) for own in distances.values())
+    ordinary = _CLEARLY_FURTHER * usual
+    moved = online > max([ordinary, *distances["calibration"].values()])
     whole, channels = pair(reference, after), earlier.layout.channels
     return Drift(
         BANDS_HZ[earlier.task],
@@ -133,6 +135,6 @@ def measure_drift(earlier: Epochs, later: Epochs) -> Drift:
         channels,
         _shares(whole),
         10 * np.log10(np.diag(whole[1]) / np.diag(whole[0])),
-        online > _CLEARLY_FURTHER * usual,
-        _culprits(whole, channels, _CLEARLY_FURTHER * usual),
+        moved,
+        _culprits(whole, channels, ordinary) if moved else (),
     )

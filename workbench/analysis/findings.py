@@ -70,6 +70,7 @@ class Lines:
     chance: Numbers = ()
     caption: str = ""
     ticks: Sequence[str] = ()
+    y_range: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)

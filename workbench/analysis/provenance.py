@@ -112,9 +112,9 @@ def validation_paragraph(folds: str) -> str:
     )
 
 
-def transfer_paragraph(folds: str) -> str:
-    return (
-        f"{validation_paragraph(folds)} For transfer, a decoder was trained on calibration alone. "
+def transfer_paragraphs(folds: str) -> tuple[str, str]:
+    return validation_paragraph(folds), (
+        "For transfer, a decoder was trained on calibration alone. "
         "A drop counted as clear beyond 1.645 binomial standard errors. Its cause is the largest "
         "of three parts: what a moved threshold regains, what only training on online trials "
         "regains, and the rest, which is lost signal."

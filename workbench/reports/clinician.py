@@ -97,6 +97,7 @@ def _progress(sessions: Sequence[Session]) -> f.Section:
         limits,
         "A point on or above the dashed line is better than luck.",
         [str(number) for number in numbers],
+        (-2, 103),
     )
     rows = [
         [number, date, f"{c.hits} of {c.n}", f"{c.hit_rate:.0%}", c.rating and f"{c.rating:.1f}"]

@@ -101,6 +101,8 @@ def _lines(axes: Axes, chart: Lines, width_in: float) -> float:
     if len(chart.chance):
         limits = np.broadcast_to(np.array(chart.chance, float), xs.shape)
         axes.plot(xs, limits, color=INK, lw=0.8, ls=(0, (5, 3)), label="chance limit")
+    if chart.y_range:
+        axes.set_ylim(chart.y_range)
     return _name_ticks(axes, xs, chart.ticks, width_in) if len(chart.ticks) else 0.22
 
 

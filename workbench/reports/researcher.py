@@ -7,12 +7,12 @@ from dataclasses import replace
 from workbench.analysis.across import Across, across_sessions
 from workbench.analysis.cohort.study import Options, load_study
 from workbench.analysis.diagnosis import Diagnosis, diagnose
-from workbench.analysis.findings import Document, Section
+from workbench.analysis.findings import Bars, Document, Section, Series, Table
 from workbench.analysis.paradigm import has_own_analysis, own_document
 from workbench.analysis.provenance import (
     decoder_paragraph,
     facts,
-    transfer_paragraph,
+    transfer_paragraphs,
     validation_paragraph,
     with_methods,
 )
@@ -27,7 +27,7 @@ from workbench.core.errors import WorkbenchError, listed
 from workbench.core.progress import tracked
 from workbench.reports.control import control_section
 from workbench.reports.sentences import OPTIMISTIC
-from workbench.reports.transfer import across_section, transfer_sections
+from workbench.reports.transfer import ACCURACY, across_section, transfer_sections
 from workbench.store.library import read_notes
 from workbench.store.session import Session
 
@@ -55,7 +55,9 @@ def transfer_findings(
     split: Split, results: Sequence[Transfer], diagnoses: Sequence[Diagnosis], folds: str
 ) -> Findings:
     paragraphs = [decoder_paragraph(r.decoder, r.earlier, r.params) for r in results]
-    methods = Section("Methods", "", [split.description(), *paragraphs, transfer_paragraph(folds)])
+    methods = Section(
+        "Methods", "", [split.description(), *paragraphs, *transfer_paragraphs(folds)]
+    )
     notes = [note for result in results for note in result.notes]
     return [*transfer_sections(results, diagnoses), methods], notes
 
@@ -74,6 +76,20 @@ def across_findings(found: Sequence[Across], folds: str) -> Findings:
     about = "Across sessions, each decoder was trained on all of one, and tested on all of another."
     methods = Section("Methods", "", [validation_paragraph(folds), about])
     return [across_section(found), methods], [note for each in found for note in each.notes]
+
+
+def _cross_validation(sessions: Sequence[Session], options: Options) -> Findings:
+    measured = load_study("decoders").measure(sessions, options)
+    scores, keys = measured["scores"], ("accuracy", "spread", "auc", "chance", "n")
+    values, spreads, _, limits, sizes = ([own[key] for own in scores.values()] for key in keys)
+    series, about = [Series("", values, spreads)], f"n = {listed(sizes)} epochs."
+    bars = Bars("On held-out trials", ACCURACY, list(scores), series, limits, about)
+    rows = [[name, *(own[key] for key in keys)] for name, own in scores.items()]
+    table = Table("Accuracy", ["Decoder", ACCURACY, "±", "AUC", "Chance limit", "n"], rows)
+    above = [name for name, own in scores.items() if own["accuracy"] > own["chance"]]
+    section = Section("Cross-validation", f"Better than chance: {listed(above)}.", [bars, table])
+    methods = Section("Methods", "", [*measured["methods"], validation_paragraph(options.folds)])
+    return [section, methods], measured["notes"]
 
 
 def _averages(sessions: Sequence[Session], options: Options) -> Findings:
@@ -116,9 +132,7 @@ def researcher_document(sessions: Sequence[Session], options: Options) -> Docume
         return document("Research report", sessions, (sections, notes), options)
     if not any(map(has_phases, sessions)):
         with attempt("cross-validation"):
-            study = load_study("decoders")
-            measured = study.measure(sessions, options)
-            add(([*study.conclude({"All files": measured}, options)], measured["notes"]))
+            add(_cross_validation(sessions, options))
         if len(sessions) > 1:
             with attempt("transfer analysis"):
                 decoders = options.decoders or usual_decoders(sessions, options.task)

@@ -15,6 +15,7 @@ from workbench.core.montage import flat_position
 from workbench.reports.sentences import transfer_sentence
 
 ACCURACY = "Balanced accuracy"
+_TASKS = {"imagery": "Imagery", "error": "Errors", "ssvep": "SSVEP"}
 _CLEAR_BIAS = 0.2
 _MOST_CHANNELS = 6
 
@@ -99,7 +100,7 @@ def _over_time(results: Sequence[Transfer]) -> list[f.Section]:
         range(len(blocks)),
         [f.Series(each.name, each.values) for each in series],
         np.fmax.reduce(np.array([each.limits for each in series])),
-        f"n = {min(sizes)} to {max(sizes)} epochs a point, so a single one is uncertain.",
+        f"A point has as few as {min(sizes)} epochs, so a single one is uncertain.",
         blocks,
     )
     ends = (
@@ -116,9 +117,11 @@ def _scores(result: Transfer) -> f.Lines:
         for run in score.runs if score else ():
             values = evidence(run.truth, run.proba)
             for code, name in enumerate(classes):
-                groups.setdefault(f"{name}, {phase}", []).extend(values[run.truth == code])
+                title = f"{name}, {phase}" if len(classes) == 2 else phase
+                groups.setdefault(title, []).extend(values[run.truth == code])
     low, high = np.quantile(np.concatenate(list(groups.values())), (0.01, 0.99))
-    edges = np.linspace(min(low, 0) - 1e-9, max(high, 0) + 1e-9, 26)
+    n_bins = min(max(result.transfer.n // 6, 8), 25)
+    edges = np.linspace(min(low, 0) - 1e-9, max(high, 0) + 1e-9, n_bins + 1)
     series = [
         f.Series(name, np.histogram(np.clip(own, low, high), edges)[0] / len(own))
         for name, own in sorted(groups.items())
@@ -138,7 +141,7 @@ def _scores(result: Transfer) -> f.Lines:
 def _signal(diagnosis: Diagnosis) -> list[f.Item]:
     """What is the same for all the decoders of a task."""
     earlier, later, drift = diagnosis.result.earlier, diagnosis.result.held.epochs, diagnosis.drift
-    features, task = plain_features(earlier, later), earlier.task.title()
+    features, task = plain_features(earlier, later), _TASKS[earlier.task]
     blocks = [(phase, name) for phase, own in drift.distances.items() for name in own]
     series = [
         f.Series(phase, [own[name] if of == phase else np.nan for of, name in blocks])

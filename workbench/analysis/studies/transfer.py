@@ -10,7 +10,7 @@ from workbench.analysis.cohort.transfer_sections import TransferSections
 from workbench.analysis.diagnosis import Diagnosis, diagnose
 from workbench.analysis.findings import Section
 from workbench.analysis.online import measure_online, online_section
-from workbench.analysis.provenance import decoder_paragraph, transfer_paragraph
+from workbench.analysis.provenance import decoder_paragraph, transfer_paragraphs
 from workbench.analysis.statistics.paired import mean_and_error
 from workbench.analysis.transfer import BARS, Split, analyse_transfer, has_phases, usual_decoders
 from workbench.store.session import Session
@@ -82,7 +82,7 @@ def conclude(people: Mapping[str, Measured], options: Options) -> list[Section]:
     paragraphs = [
         *(own["split"] for own in people.values()),
         *(each["method"] for own in decoders.values() for each in own.values()),
-        transfer_paragraph(options.folds),
+        *transfer_paragraphs(options.folds),
     ]
     paragraphs += [
         "Brackets name the matching figure or table of Mousavi, Krol & de Sa 2020."

@@ -88,6 +88,8 @@ def _draw_lines(chart: Chart, found: f.Lines) -> None:
             chart.add(pg.ScatterPlotItem(xs[known], ys[known], pen=None, brush=colour, size=7))
     if len(found.chance):
         chart.line("chance limit", xs, np.broadcast_to(np.array(found.chance), xs.shape), style=4)
+    if found.y_range:
+        chart.plot.setYRange(*found.y_range, padding=0)
     if len(found.ticks):
         chart.plot.getAxis("bottom").setTicks([list(zip(xs, found.ticks, strict=True))])
 
