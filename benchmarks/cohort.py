@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from common import show
 
 from workbench.live.runner import RunPlan
 from workbench.live.virtual import run_virtual
@@ -111,8 +112,7 @@ def main() -> None:
         "cores_agree": one["participants"] == two["participants"] == again["participants"],
         "dask_agrees": dask["participants"] == few["participants"],
     }
-    lines = (f"{key:22}{round(v, 2) if isinstance(v, float) else v}" for key, v in figures.items())
-    print(json.dumps(figures, indent=1) if args.json else "\n".join(lines))
+    show(figures, args.json)
 
 
 if __name__ == "__main__":
