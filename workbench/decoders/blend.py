@@ -33,23 +33,23 @@ def _usual(task: str, layout: Layout) -> dict[str, Decoder]:
     central = sensorimotor(layout.channels)
     if task == "error":
         return {
-            "the wave's fine course": make_decoder("toeplitz", layout),
-            "its match to the usual response": make_decoder("xdawn", layout),
-            "its slow course": make_decoder("wm", layout),
+            "the fine course of the wave": make_decoder("toeplitz", layout),
+            "the match to the usual response": make_decoder("xdawn", layout),
+            "the slow course of the wave": make_decoder("wm", layout),
         }
     if task == "ssvep":
         motor: dict[str, Decoder] = {
-            "the rhythms over the motor cortex": Tangent(layout, flicker=False)
+            "the rhythms of movement": Tangent(layout, flicker=False)
         }
         return {
             "the match to each flicker rate": make_decoder("fbcca", layout),
             "the pattern of power at each rate": Tangent(layout),
-            **(motor if central else {}),
+            **(motor if sensorimotor(layout.channels, fewest=2) else {}),
         }
     where = "over the motor cortex" if central else "on every electrode"
     parts: dict[str, Decoder] = {
         f"the 8–30 Hz rhythms {where}": Tangent(layout),
-        "their slow and fast halves apart": Tangent(layout, _MU_AND_BETA_HZ),
+        "the slow and the fast rhythms apart": Tangent(layout, _MU_AND_BETA_HZ),
     }
     if 0 < len(central) < len(layout.channels) <= _MOST_CHANNELS:
         parts["the rhythms over the whole head"] = Tangent(layout, central=False)

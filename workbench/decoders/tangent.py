@@ -83,11 +83,11 @@ def _conditioned(signals: FloatArray) -> FloatArray:
     return shrunk(matrices, schaefer_strimmer(variables, matrices)[:, None, None])
 
 
-def sensorimotor(channels: tuple[str, ...]) -> list[int]:
-    """The electrodes of the FC, C and CP rows, short of the temples, if there are at least four."""
+def sensorimotor(channels: tuple[str, ...], fewest: int = 4) -> list[int]:
+    """The electrodes of the FC, C and CP rows, short of the temples; none if they are too few."""
     places = enumerate(map(position, channels))
     picks = [at for at, xyz in places if xyz is not None and abs(xyz[1]) < 0.4 and xyz[2] > 0.5]
-    return picks if len(picks) >= 4 else []
+    return picks if len(picks) >= fewest else []
 
 
 class Tangent(Decoder):
