@@ -11,7 +11,7 @@ icon = None if sys.platform == "linux" else str(root / "build" / "workbench.png"
 # Commands, panels, paradigms and decoders are found by name, and MNE loads its parts lazily.
 hidden = [
     module
-    for package in ("workbench", "mne", "mne_bids", "pyriemann", "autograd")
+    for package in ("workbench", "mne", "mne_bids", "pyriemann", "array_api_compat.numpy", "autograd")
     for module in collect_submodules(package, lambda name: ".tests" not in name)
 ]
 hidden += [f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")]

@@ -143,6 +143,7 @@ def check_lsl() -> Check:
     while inlet and sample is None and clock() < deadline_s + 4:
         outlet.push_sample([1.0])
         sample = inlet.pull_sample(0.2)[0]
+    del inlet  # before its outlet goes, or liblsl complains
     if sample is None:
         remedy = (
             "Let this program use ports 16571 to 16604 on 127.0.0.1 in the firewall, turn off any "

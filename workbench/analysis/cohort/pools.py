@@ -1,8 +1,10 @@
 """Where the work runs: on this machine's cores, or on a Dask cluster. Results come in any order."""
 
 import logging
+import multiprocessing
+import sys
 from collections.abc import Generator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError
+from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor, as_completed
 
 from workbench.analysis.cohort.cache import code_digest
 from workbench.analysis.cohort.measuring import Result, Work, measure, measure_elsewhere
@@ -18,17 +20,32 @@ def _numbered(index: int, work: Work) -> tuple[int, Result]:
     return index, measure(work)
 
 
+def _in_processes(batch: Sequence[tuple[int, Work]], n_jobs: int) -> Results:
+    from joblib import Parallel, delayed
+
+    if not getattr(sys, "frozen", False):
+        pool = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+        yield from pool(delayed(_numbered)(*each) for each in batch)
+        return
+    # joblib starts its processes with `python -m`, and a desktop bundle has no `python`.
+    executor = ProcessPoolExecutor(n_jobs, multiprocessing.get_context("spawn"))
+    try:
+        for future in as_completed([executor.submit(_numbered, *each) for each in batch]):
+            yield future.result()
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
 def on_cores(works: Sequence[Work], n_jobs: int | None) -> Results:
     """By default on every core. After a process dies, the next in line is tried on its own."""
-    from joblib import Parallel, cpu_count, delayed
+    from joblib import cpu_count
 
     n_jobs = min(n_jobs or cpu_count(), len(works))
     waiting, alone = dict(enumerate(works)), False
     while waiting:
         batch = list(waiting.items())[: 1 if alone else None]
-        pool = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
         try:
-            for index, result in pool(delayed(_numbered)(*each) for each in batch):
+            for index, result in _in_processes(batch, n_jobs):
                 del waiting[index]
                 yield index, result
             alone = False
