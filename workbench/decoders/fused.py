@@ -1,6 +1,7 @@
 """Imagery, corrected by the error response to a picture that came before it."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from workbench.core.arrays import FloatArray, IntArray, LabelArray
 from workbench.core.epochs import Layout
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Window
-from workbench.decoders.base import FEWEST_EPOCHS, Batch, Decoder, require_examples
+from workbench.decoders.base import FEWEST_EPOCHS, Batch, Decoder, Followed, require_examples
 from workbench.decoders.correction import Evidence, Weighing, apply_rule
 from workbench.decoders.folds import trial_folds
 from workbench.decoders.registry import decoder_spec, make_decoder
@@ -107,17 +108,26 @@ class Fused(Decoder):
         evidence = Evidence(held_out[0], held_out[1], batch.shown == self.classes_[1])
         self.fusion_ = Weighing.fit(evidence, codes == 1)
 
-    def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
+    def follow(self, batch: Batch, state: Any = None) -> Followed:
+        """The state is that of each part, so that one which adapts goes on doing so."""
         self._require_shown(batch)
-        imagery, error = (
-            part.proba_batch(self._own(batch, index))[:, 1]
+        answers = [
+            part.follow(self._own(batch, index), state[index] if state else None)
             for index, part in enumerate(self.parts_)
-        )
+        ]
+        imagery, error = (proba[:, 1] for proba, _, _ in answers)
         evidence = Evidence(imagery, error, batch.shown == self.classes_[1])
         fusion = self.fusion_
         second = fusion.proba(evidence) if fusion else apply_rule(self.strategy, evidence)
         details = {f"{self.imagery}: {self.classes_[1]}": imagery, f"{self.error}: error": error}
-        return np.column_stack([1 - second, second]), details
+        states = [own for _, _, own in answers] if self.adapts() else None
+        return np.column_stack([1 - second, second]), details, states
+
+    def adapts(self) -> bool:
+        return any(part.adapts() for part in self.parts_)
+
+    def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
+        return self.follow(batch)[:2]
 
     def _proba(self, batch: Batch) -> FloatArray:
         return self.explain_batch(batch)[0]

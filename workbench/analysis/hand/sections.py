@@ -33,7 +33,7 @@ from workbench.store.session import Session
 ACCURACY = "Balanced accuracy"
 BOUNDS = (
     "The line to beat is trusting what was shown, which needs no EEG. The oracle is told which "
-    "pictures were wrong: it is an upper bound, not a result."
+    "pictures were wrong: it is an upper bound on errp-corrected, not a result."
 )
 _PICTURE, _ANIMATION = "Time from the picture (ms)", "Time from the animation (s)"
 _VOLTS, _CHANGE = "Amplitude (µV)", "Power change (%)"
@@ -73,7 +73,7 @@ def strategy_bars(
     groups = [*HONEST, "oracle (upper bound)"]
     spreads = [errors[name] for name in names] if errors else []
     series = Series("", [means[name] for name in names], spreads)
-    line = [means[TRUST]] * len(names)
+    line = [np.nan, *[means[TRUST]] * len(names[1:])]  # the first is tested on other trials
     about = f"{caption} {BOUNDS}".strip()
     return Bars("Strategies", ACCURACY, groups, [series], line, about, "trust what was shown")
 

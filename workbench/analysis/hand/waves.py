@@ -15,7 +15,7 @@ from workbench.paradigms.hand import hand_settings
 from workbench.store.session import Session
 
 MIDLINE = ("Fz", "FCz", "Cz", "CPz")
-MAP_TIMES_MS = (200, 250, 300, 350, 400, 450)
+MAP_TIMES_MS = range(150, 501, 50)
 _ERP = ErpSettings((-0.2, 0.8), (4.0, 10.0))
 _KINDS = ("correct", "error")
 
@@ -45,7 +45,7 @@ def error_waves(session: Session) -> dict[str, Any]:
         own = builder.build([event for event in events if event.condition == condition], _KINDS)
         if sites and own.first.n and own.second.n:
             by_rate[condition] = _curves(own, list(sites.values()))["difference"]
-    points = np.abs(1000 * erp.times_s[:, None] - MAP_TIMES_MS).argmin(axis=0)
+    points = np.abs(1000 * erp.times_s[:, None] - np.array(MAP_TIMES_MS)).argmin(axis=0)
     means = erp.first.mean(), erp.second.mean(), erp.difference
     return {
         "times": _plain(1000 * erp.times_s),

@@ -82,6 +82,7 @@ class Scorer:
 def erds_maps(trials: Trials) -> dict[str, Any]:
     """Maps as percent[condition][class][site], over the motor and the visual cortex."""
     percent: dict[str, Any] = {}
+    counts: dict[str, Any] = {}
     for condition, epochs in tracked(list(trials.epochs.items()), "Mapping ERDS"):
         found = {site: nearest(site, epochs.layout.channels) for site in (*MOTOR, *VISUAL)}
         sites = {site: index for site, index in found.items() if index is not None}
@@ -90,8 +91,9 @@ def erds_maps(trials: Trials) -> dict[str, Any]:
             erds = erds_map(epochs.data[names == name][:, list(sites.values())], epochs.layout)
             maps = dict(zip(sites, erds.percent.round().astype(int).tolist(), strict=True))
             percent.setdefault(condition, {})[name] = maps
+            counts.setdefault(condition, {})[name] = int((names == name).sum())
     axes = {"times_s": erds.times_s.round(3).tolist(), "hz": erds.frequencies_hz.tolist()}
-    return {"percent": percent, **axes}
+    return {"percent": percent, "n": counts, **axes}
 
 
 def condition_means(scores: Mapping[str, Any], figure: str) -> dict[str, float]:
@@ -137,5 +139,6 @@ def measure_person(
         measured["notes"].append(str(error))
     measured["honest"] = condition_means(measured["scores"], "honest")
     measured["peak"] = condition_means(measured["scores"], "peak")
-    measured["suits"] = suited(measured["honest"])
+    limits = {c: next(iter(own.values()))["chance"] for c, own in measured["scores"].items()}
+    measured["suits"] = suited({c: v for c, v in measured["honest"].items() if v > limits[c]})
     return measured

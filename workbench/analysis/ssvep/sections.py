@@ -34,10 +34,12 @@ _SITES = {"imagery": MOTOR, "ssvep": VISUAL, "hybrid": MOTOR + VISUAL}
 def verdict(person: Person) -> str:
     figures = ", ".join(f"{WORDS[name]} {value:.0%}" for name, value in person["honest"].items())
     if person["suits"] is None:
-        return f"No way of choosing reached the {CONTROL:.0%} needed for control: {figures}."
+        return f"No way of choosing was over both chance and {CONTROL:.0%}: {figures}."
     if len(person["honest"]) == 1:
         return f"There is control, and no other kind of run to compare it with: {figures}."
-    return f"{WORDS[person['suits']].capitalize()} suits this participant: {figures}."
+    outdone = person["honest"].get("hybrid", 0) > person["honest"][person["suits"]]
+    why = " Doing both gains too little to be worth the effort." * outdone
+    return f"{WORDS[person['suits']].capitalize()} suits this participant: {figures}.{why}"
 
 
 def score_table(person: Person) -> Table:
@@ -141,7 +143,9 @@ def erds_sections(people: Sequence[Person]) -> list[Section]:
             [f"{time_s:g}" for time_s in times_s],
             [f"{rate_hz:g}" for rate_hz in rates_hz],
             np.mean(maps, axis=0),
-            f"The mean of {len(maps)} participants." if len(people) > 1 else "",
+            f"n = {len(maps)} participants"
+            if len(people) > 1
+            else f"n = {mapped[0]['n'][condition][label]} trials",
             limits=LIMITS,
         )
         for (condition, label, site), maps in stacks.items()

@@ -105,7 +105,9 @@ def _draw_matrix(chart: Chart, found: f.Matrix) -> None:
     )
     chart.plot.invertY(not found.limits)
     for side, names in (("bottom", found.columns), ("left", found.rows)):
-        chart.plot.getAxis(side).setTicks([list(enumerate(names))[:: -(-len(names) // 10)]])
+        ticks = [(at, name) for at, name in enumerate(names) if not (found.limits and "." in name)]
+        ticks = ticks if len(ticks) > 1 else list(enumerate(names))  # whole seconds, if it can
+        chart.plot.getAxis(side).setTicks([ticks[:: -(-len(ticks) // 10)]])
 
 
 def _make_table(found: f.Table) -> list[Item]:

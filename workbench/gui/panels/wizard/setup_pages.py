@@ -34,7 +34,8 @@ def with_decoder(protocol: Protocol, name: str) -> Protocol:
     changes = {
         f: name if f.endswith("_decoder") else [name]
         for f in fields
-        if f.endswith(("_decoder", "_decoders"))
+        # One decoder reads one task, and would leave out half of "both at once".
+        if f.endswith(("_decoder", "_decoders")) and f != "hybrid_decoder"
     }
     return protocol.model_copy(update=changes)
 
