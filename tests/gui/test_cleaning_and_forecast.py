@@ -7,7 +7,7 @@ def test_the_components_that_the_user_confirms_are_those_that_the_model_removes(
     user, simulate, tmp_path
 ):
     trainer = user.go_to("trainer")
-    trainer.add_files([simulate()])
+    trainer.sessions.add_files([simulate()])
     trainer.task.pick("error")
     trainer.decoders.tick(["toeplitz"])
     user.press("Clean…")

@@ -4,7 +4,7 @@ from workbench.store.models import load_model
 def test_train_on_real_imagery_then_decode_a_replay_online(user, data, tmp_path):
     runs = [next((data / "imagery").rglob(f"S007R{run}.edf")) for run in ("04", "08", "12")]
     trainer = user.go_to("trainer")
-    trainer.add_files(runs[:2])
+    trainer.sessions.add_files(runs[:2])
     user.type(trainer.codes, "T1=left,T2=right")
     user.type(trainer.window_s, "0.5,3.5")
     user.press("Train")
@@ -30,7 +30,7 @@ def test_train_on_real_imagery_then_decode_a_replay_online(user, data, tmp_path)
 
 def test_training_can_be_cancelled_and_a_mistake_is_explained(user, simulate):
     trainer = user.go_to("trainer")
-    trainer.add_files([simulate()])
+    trainer.sessions.add_files([simulate()])
     user.press("Train")
     user.press("Cancel")
     user.sees("Cancelled.")

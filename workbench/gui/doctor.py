@@ -135,7 +135,8 @@ def check_lsl() -> Check:
         outlet = sample_outlet(name, [Channel("Cz")], 100.0, {})
     except (RuntimeError, OSError, ImportError) as error:
         return Check("lsl", "failed", f"liblsl does not load or open a port: {error}", _REINSTALL)
-    deadline_s, own, sample = clock() + 6, [], None
+    own: list[object] = []
+    deadline_s, sample = clock() + 6, None
     while not own and clock() < deadline_s:
         found = search()
         own = [info for entry, info in found if entry.name == name]

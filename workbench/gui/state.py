@@ -1,49 +1,41 @@
-"""What all the panels share: the live connection, the open session, and the library."""
+"""What all the panels share. This half follows the live connection."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from threading import Thread
-from typing import Any, Literal
+from typing import Any
 
-from PyQt6.QtCore import QObject, QTimer
+from PyQt6.QtCore import QTimer
 
 from workbench.core.channels import Channel, adjust_channels
-from workbench.core.errors import WorkbenchError, explain, listed
+from workbench.core.errors import WorkbenchError, listed
 from workbench.core.events import Decision, Event, relabel
-from workbench.core.recording import Recording
 from workbench.decoders.model import Model
 from workbench.dsp.quality import Quality, assess_newest, dead_channels
-from workbench.formats.reading import open_session
 from workbench.gui.background import Background
 from workbench.gui.signals import Signal
+from workbench.gui.viewing import Viewing
 from workbench.live import messages as m
 from workbench.live.console import Console
 from workbench.live.realtime import ScreenMaker
 from workbench.live.runner import RunPlan
 from workbench.paradigms.scene import Scene
 from workbench.sources.spec import Source
-from workbench.store.library import Entry, new_session_path, scan
+from workbench.store.library import new_session_path
 from workbench.store.preferences import load_preferences
-from workbench.store.session import Session, next_part
+from workbench.store.session import next_part
 
 _POLL_MS = 25
 _QUALITY_MS = 1000
 
 
-class AppState(QObject):
-    """The viewers show ``view``: the open ``session`` if there is one, else the live stream."""
+class AppState(Viewing):
+    """What is viewed, and the live connection with all that it has said."""
 
     live_changed = Signal()
     """The connection, its channels, the recording or the protocol's progress has changed."""
     message = Signal(object)
-    view_changed = Signal()
-    position_changed = Signal()
     quality_changed = Signal()
-    library_changed = Signal()
-    noticed = Signal(str)
-    navigated = Signal(str)
-    wizard_asked = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -55,90 +47,15 @@ class AppState(QObject):
         self.scene = Scene()
         self.blind = False
         self.starting = False
-        self.live_events: list[Event] = []
         self.decisions: list[Decision] = []
         self.quality: dict[str, Quality] = {}
-        self.session: Session | None = None
-        self.codes: Mapping[str, str] = {}
-        self.position = 0
-        self.library: list[Entry] = []
-        self._live: Recording | None = None
         self._when_connected: Callable[[], object] | None = None
         self._closing: list[Thread] = []
-        self._opening, self._scanning = (Background(self, self.notify) for _ in range(2))
         self._assessing = Background(self, lambda _: None)  # a lost stream is told elsewhere
         for interval_ms, action in ((_POLL_MS, self._poll), (_QUALITY_MS, self._assess)):
             timer = QTimer(self)
             timer.timeout.connect(action)
             timer.start(interval_ms)
-
-    def notify(self, text: str) -> None:
-        """Tell the user, in the strip at the top of the window."""
-        self.noticed.emit(text)
-
-    def go_to(self, panel: str) -> None:
-        self.navigated.emit(panel)
-
-    def start_wizard(self, how: Entry | Literal["demo"] | None) -> None:
-        """Go to the wizard: for a new session, a demonstration, or to resume one."""
-        self.go_to("wizard")
-        self.wizard_asked.emit(how)
-
-    def attempt(self, action: Callable[[], object]) -> bool:
-        """Do something that the user's input may not allow, and tell them if it does not."""
-        try:
-            action()
-        except (WorkbenchError, OSError) as error:
-            self.notify(explain(error))
-            return False
-        return True
-
-    # What the viewers show.
-
-    @property
-    def view(self) -> Recording | None:
-        return self.session or self._live
-
-    @property
-    def events(self) -> list[Event]:
-        """The events so far: in a session, those up to the slider's ``position``."""
-        if (session := self.session) is None:
-            return list(self.live_events)
-        if self.position >= session.n_samples:
-            return list(session.events)
-        until_s = session.time_at(self.position)
-        return [event for event in session.events if event.time_s <= until_s]
-
-    def open(self, path: Path, codes: Mapping[str, str] | None = None, then: str = "") -> None:
-        """Open any readable file in the background, and then go to a panel."""
-
-        def opened(session: Session) -> None:
-            self.show_session(session, codes)
-            if then:
-                self.go_to(then)
-
-        self._opening.run(lambda: open_session(path, codes), opened)
-
-    def show_session(self, session: Session | None, codes: Mapping[str, str] | None = None) -> None:
-        """View a session, or with None the live stream."""
-        self.session, self.codes = session, codes or {}
-        self.position = session.n_samples if session else 0
-        if session and session.notes:
-            self.notify(" ".join(session.notes))
-        self.view_changed.emit()
-
-    def seek(self, position: int) -> None:
-        self.position = position
-        self.position_changed.emit()
-
-    def scan_library(self) -> None:
-        def scanned(entries: list[Entry]) -> None:
-            self.library = entries
-            self.library_changed.emit()
-
-        self._scanning.run(lambda: scan(load_preferences().library_folder), scanned)
-
-    # The live connection.
 
     @property
     def connected(self) -> bool:

@@ -58,9 +58,6 @@ class ForecastPanel(Panel):
         state.view_changed.connect(self._show_way)
         self._show_way()
 
-    def _open_path(self) -> Path | None:
-        return self.state.session.paths[0] if self.state.session else None
-
     def _ask(self, task: str) -> None:
         self.choose(task, choose_files(self, f"Recordings of {task}"))
 
@@ -69,7 +66,7 @@ class ForecastPanel(Panel):
         self._show_way()
 
     def _show_way(self) -> None:
-        path, from_session = self._open_path(), self.way.value == "session"
+        path, from_session = self.state.path, self.way.value == "session"
         self.auto.setVisible(from_session)
         self._files.setVisible(not from_session)
         files = (f"{t.title()}: {listed(p.name for p in own)}." for t, own in self._paths.items())
@@ -90,7 +87,7 @@ class ForecastPanel(Panel):
             choice = ForecastChoice(None, self._paths["imagery"], self._paths["error"], codes)
             words = [w for task, own in self._paths.items() if own for w in (f"--{task}", *own)]
             words += events_flag(codes)
-        elif (path := self._open_path()) is None:
+        elif (path := self.state.path) is None:
             raise WorkbenchError("Open a cursor session first, or choose separate recordings.")
         elif self.auto.isChecked():
             choice = ForecastChoice(path, imagery_decoder="auto", error_decoders=["auto"])

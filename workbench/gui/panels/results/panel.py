@@ -36,7 +36,7 @@ class ResultsPanel(ViewPanel):
         )
         self.options, self.command = OwnOptions(), CommandHint()
         self.transfer_button = button("Analyse transfer", lambda: state.go_to("transfer"), True)
-        self.report = ReportButton(state, lambda: state.session.paths[0] if state.session else None)
+        self.report = ReportButton(state, lambda: state.path)
         export = button("Export…", lambda: export_open_session(self, state))
         self.set_content(
             column(

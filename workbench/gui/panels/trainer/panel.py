@@ -30,6 +30,7 @@ from workbench.gui.widgets.basics import (
     row,
 )
 from workbench.gui.widgets.job_bar import JobBar
+from workbench.gui.widgets.session_ticks import SessionTicks
 from workbench.gui.widgets.table import TickList
 from workbench.store.models import save_model
 
@@ -44,9 +45,7 @@ def _numbers(text: str, kind: type, what: str) -> list[float]:
 class TrainerPanel(Panel):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self._files: dict[str, Path] = {}
-        self._added: list[Path] = []
-        self.sessions, self.decoders = TickList(), TickList()
+        self.sessions, self.decoders = SessionTicks(state), TickList()
         self.task = Choice(TASKS, changed=self._offer_decoders)
         self.blocks, self.window_s = (
             line_edit("All, or as in 1,2,3"),
@@ -71,7 +70,7 @@ class TrainerPanel(Panel):
                 None,
                 button(
                     "Add files…",
-                    lambda: self.add_files(choose_files(self, "Recordings to train on")),
+                    lambda: self.sessions.add_files(choose_files(self, "Recordings to train on")),
                 ),
             ),
             (self.sessions, 1),
@@ -98,27 +97,12 @@ class TrainerPanel(Panel):
         )
         self.setLayout(row(choices, (outcome, 1)))
         self.job.busy_changed.connect(lambda busy: self.train_button.setEnabled(not busy))
-        state.library_changed.connect(self._offer_sessions)
-        state.view_changed.connect(self._offer_sessions)
-        self._offer_sessions()
+        state.view_changed.connect(self._offer_codes)
+        self._offer_codes()
         self._offer_decoders()
         self._show([])
 
-    def add_files(self, paths: list[Path]) -> None:
-        self._added += paths
-        self._offer_sessions(paths)
-
-    def _offer_sessions(self, also_ticked: list[Path] | None = None) -> None:
-        session = self.state.session
-        opened = list(session.paths[:1]) if session else []
-        ticked = [self._files[name] for name in self.sessions.ticked()] + (also_ticked or [])
-        listed = (entry.path for entry in self.state.library if not entry.problem)
-        self._files = {}
-        for path in dict.fromkeys([*self._added, *opened, *ticked, *listed]):
-            self._files[str(path) if path.name in self._files else path.name] = path
-        self.sessions.offer(
-            self._files, (name for name, path in self._files.items() if path in (ticked or opened))
-        )
+    def _offer_codes(self) -> None:
         if self.state.codes and not self.codes.text():
             self.codes.setText(events_flag(self.state.codes)[1])
 
@@ -131,10 +115,7 @@ class TrainerPanel(Panel):
                 item.setToolTip(spec.summary)
 
     def _chosen(self) -> TrainingChoice:
-        paths, decoders = (
-            [self._files[name] for name in self.sessions.ticked()],
-            self.decoders.ticked(),
-        )
+        paths, decoders = (self.sessions.paths(), self.decoders.ticked())
         if not paths or not decoders:
             raise WorkbenchError("Tick at least one session and one decoder first.")
         window = _numbers(self.window_s.text(), float, "a start and an end in seconds")

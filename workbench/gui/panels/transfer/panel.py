@@ -7,7 +7,6 @@ from PyQt6.QtWidgets import QSpinBox
 from workbench.analysis.cohort.study import Options
 from workbench.analysis.findings import Document
 from workbench.core.errors import WorkbenchError
-from workbench.core.paths import natural
 from workbench.gui.opening import choose_files
 from workbench.gui.panel import Panel
 from workbench.gui.state import AppState
@@ -25,7 +24,7 @@ from workbench.gui.widgets.basics import (
 )
 from workbench.gui.widgets.findings import FindingsView
 from workbench.gui.widgets.job_bar import JobBar
-from workbench.gui.widgets.table import TickList
+from workbench.gui.widgets.session_ticks import SessionTicks
 from workbench.reports.jobs import transfer_document
 
 _WAYS = {
@@ -42,17 +41,14 @@ _EMPTY = (
 class TransferPanel(Panel):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self._files: dict[str, Path] = {}
-        self._added: list[Path] = []
-        self.way, self.files = Choice(_WAYS, changed=self._show_way), TickList()
+        self.way, self.files = Choice(_WAYS, changed=self._show_way), SessionTicks(state)
         self.way.setAccessibleName("What to compare")
-        self.files.setAccessibleName("Sessions, oldest first")
         self.session_name = label("", "muted")
         self.n_calibration = QSpinBox()
         self.n_calibration.setRange(1, 99)
         self._count = holder(row("The first that calibrate", self.n_calibration))
         add = button(
-            "Add files…", lambda: self.add_files(choose_files(self, "Sessions to compare"))
+            "Add files…", lambda: self.files.add_files(choose_files(self, "Sessions to compare"))
         )
         self._several = holder(column((self.files, 1), add, self._count))
         self.choices, self.findings = AnalysisChoices(), FindingsView(_EMPTY)
@@ -64,16 +60,12 @@ class TransferPanel(Panel):
         side.setFixedWidth(280)
         self.setLayout(row(side, (column(self.job, (self.findings, 1), self.command), 1)))
         self.job.busy_changed.connect(lambda busy: self.run_button.setEnabled(not busy))
-        state.library_changed.connect(self._offer)
         state.view_changed.connect(self._show_session)
         self._shown: Path | None = None
         self._show_session()
 
-    def _open_path(self) -> Path | None:
-        return self.state.session.paths[0] if self.state.session else None
-
     def _show_session(self) -> None:
-        path = self._open_path()
+        path = self.state.path
         self.session_name.setText(path.name if path else "No session is open: see the Library.")
         if path != self._shown:
             self._shown = path
@@ -82,7 +74,6 @@ class TransferPanel(Panel):
                 self.findings.clear(_EMPTY)
                 self.command.set_command()
                 self.choices.codes.setText("".join(events_flag(self.state.codes)[1:]))
-        self._offer()
         self._show_way()
 
     def _show_way(self) -> None:
@@ -90,23 +81,11 @@ class TransferPanel(Panel):
         self._several.setVisible(self.way.value != "phases")
         self._count.setVisible(self.way.value == "files")
 
-    def add_files(self, paths: list[Path]) -> None:
-        self._added += sorted(paths, key=lambda path: natural(str(path)))
-        self._offer(paths)
-
-    def _offer(self, also_ticked: list[Path] | None = None) -> None:
-        ticked = [self._files[name] for name in self.files.ticked()] + (also_ticked or [])
-        oldest_first = [entry.path for entry in reversed(self.state.library) if not entry.problem]
-        self._files = {}
-        for path in dict.fromkeys([*self._added, *oldest_first]):
-            self._files[str(path) if path.name in self._files else path.name] = path
-        self.files.offer(self._files, (n for n, path in self._files.items() if path in ticked))
-
     def _analyse(self) -> None:
         way, n = self.way.value, self.n_calibration.value()
-        paths = [self._files[name] for name in self.files.ticked()]
+        paths = self.files.paths()
         if way == "phases":
-            if (path := self._open_path()) is None:
+            if (path := self.state.path) is None:
                 raise WorkbenchError("Open a session first, or compare files.")
             paths = [path]
         elif len(paths) <= (n if way == "files" else 1):

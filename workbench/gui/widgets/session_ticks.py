@@ -1,0 +1,40 @@
+"""Ticking some of the library's sessions, and other files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from workbench.core.paths import natural
+from workbench.gui.state import AppState
+from workbench.gui.widgets.table import TickList
+
+
+class SessionTicks(TickList):
+    """Added files, then the library oldest first. Until the user ticks any, the open one is."""
+
+    def __init__(self, state: AppState) -> None:
+        super().__init__()
+        self.setAccessibleName("Sessions, oldest first")
+        self._state = state
+        self._files: dict[str, Path] = {}
+        self._added: list[Path] = []
+        self._opened: list[Path] = []
+        state.library_changed.connect(self._list)
+        state.view_changed.connect(self._list)
+        self._list()
+
+    def paths(self) -> list[Path]:
+        return [self._files[name] for name in self.ticked()]
+
+    def add_files(self, paths: Sequence[Path]) -> None:
+        self._added += sorted(paths, key=lambda path: natural(str(path)))
+        self._list(paths)
+
+    def _list(self, also_ticked: Sequence[Path] = ()) -> None:
+        opened = [self._state.path] if self._state.path else []
+        chosen = [] if self.paths() == self._opened else self.paths()
+        ticked, self._opened = [*chosen, *also_ticked] or opened, opened
+        library = (entry.path for entry in reversed(self._state.library) if not entry.problem)
+        self._files = {}
+        for path in dict.fromkeys([*self._added, *library, *ticked, *opened]):
+            self._files[str(path) if path.name in self._files else path.name] = path
+        self.offer(self._files, (name for name, path in self._files.items() if path in ticked))
