@@ -76,3 +76,11 @@ def test_flicker_needs_clearance_and_an_occipital_electrode():
     assert not load_protocol("adaptive-cursor").flickers_on_screen()
     with pytest.raises(WorkbenchError, match="occipital"):
         protocol.check_channels(["C3", "Cz", "C4"])
+
+
+def test_auto_also_adapts_inside_the_one_hand_decoder(simulate):
+    path = simulate("quick-hand", imagery_decoder="auto", error_decoder="auto")
+    with read_session(path) as hand:
+        pairs = redecode(hand)
+    assert [online.details["imagery updates"] for online, _ in pairs[:3]] == [1, 2, 3]
+    assert all(online.scores == again.scores for online, again in pairs)

@@ -38,9 +38,7 @@ def _usual(task: str, layout: Layout) -> dict[str, Decoder]:
             "the slow course of the wave": make_decoder("wm", layout),
         }
     if task == "ssvep":
-        motor: dict[str, Decoder] = {
-            "the rhythms of movement": Tangent(layout, flicker=False)
-        }
+        motor: dict[str, Decoder] = {"the rhythms of movement": Tangent(layout, flicker=False)}
         return {
             "the match to each flicker rate": make_decoder("fbcca", layout),
             "the pattern of power at each rate": Tangent(layout),

@@ -120,6 +120,8 @@ class Fused(Decoder):
         fusion = self.fusion_
         second = fusion.proba(evidence) if fusion else apply_rule(self.strategy, evidence)
         details = {f"{self.imagery}: {self.classes_[1]}": imagery, f"{self.error}: error": error}
+        for task, (_, told, _) in zip(("imagery", "error"), answers, strict=True):
+            details |= {f"{task} {name}": values for name, values in told.items()}
         states = [own for _, _, own in answers] if self.adapts() else None
         return np.column_stack([1 - second, second]), details, states
 
