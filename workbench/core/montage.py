@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -13,6 +13,7 @@ _PREFIX = re.compile(r"^(eeg|raw)[\s.:_-]+")
 _REFERENCE = re.compile(r"[\s_-]+(ref|le|re|avg|ave|av|car|[am][12]|a1a2|m1m2)$")
 
 
+@lru_cache(maxsize=4096)  # each decision matches every channel against every other
 def name_key(name: str) -> str:
     """What two spellings of one electrode share: ``C3..``, ``EEG C3-Ref`` and ``c3`` give c3."""
     key = _REFERENCE.sub("", _PREFIX.sub("", name.strip().lower()).strip(". "))
