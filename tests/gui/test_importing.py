@@ -6,6 +6,7 @@ from PyQt6.QtGui import QDropEvent
 
 from workbench.gui.importing.dialog import ImportDialog
 from workbench.gui.importing.export import ExportDialog
+from workbench.store.timing import remember_set_up
 
 VOLTS = np.random.default_rng(0).normal(0, 2e-5, (500, 3))
 
@@ -86,9 +87,12 @@ def test_a_board_is_chosen_with_its_port(user):
 
 
 def test_the_timing_check_finds_the_simulated_delay(user):
+    remember_set_up("simulated:typical", "", 0.0, 0.0)
     panel = user.go_to("timing")
     panel.flashes.setValue(5)
     panel.delay_ms.setValue(50)
     user.press("Start")
     user.sees("not stored, because")
     assert np.median(panel.chart.columns["delay: Delay (ms)"]) == pytest.approx(50, abs=2)
+    user.until(lambda: user.state.session)
+    assert user.state.session.info.screen_delay_s == 0  # the set-up's own, and not None
