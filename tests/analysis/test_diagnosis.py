@@ -101,3 +101,8 @@ def test_the_matrix_shows_the_odd_day_and_survives_one_without_trials():
     assert (found.accuracy[:3, :3] > 0.85).tolist() == [[1, 1, 0], [1, 1, 0], [0, 0, 1]]
     assert np.isnan(found.accuracy[3]).all()
     assert "empty" in found.notes[0]
+
+
+def test_a_few_online_trials_do_not_prove_a_lost_signal():
+    later = recording(2, silent_from=0)
+    assert diagnosis(replace(later, events=later.events[:16])).cause == "unknown"

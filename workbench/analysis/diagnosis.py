@@ -14,7 +14,8 @@ from workbench.decoders.folds import trial_folds
 from workbench.decoders.tracking import log_scores
 
 _ONE_SIDED_Z = 1.645
-_REMEDIES = {
+_SCRAP, _FEWER = 0.25, 0.75
+_CAUSES = {
     "threshold": "The classes stayed apart, but the scores shifted to one side",
     "pattern": "The signal was still there, but in other patterns",
     "signal": "The signal itself was weaker",
@@ -93,7 +94,15 @@ class Diagnosis:
         noise = _ONE_SIDED_Z * (_variance(before) + _variance(after)) ** 0.5
         if before.accuracy - after.accuracy <= noise:
             return "none"
-        return max(self.parts, key=self.parts.__getitem__, default="unknown")
+        largest = max(self.parts, key=self.parts.__getitem__, default="unknown")
+        # Training again on a scrap fails however strong the signal is.
+        return "unknown" if largest == "signal" and self._online_share < _SCRAP else largest
+
+    @property
+    def _online_share(self) -> float:
+        """How many epochs there were to train on online, for each in calibration."""
+        before, after = self.result.calibration, self.result.online
+        return after.n / before.n if before and after else 0.0
 
     def sentence(self) -> str:
         r, cause = self.result, self.cause
@@ -109,13 +118,15 @@ class Diagnosis:
             )
         elif cause == "none":
             verdict = f"{r.decoder} went from {then} to {now}, which is no clear drop."
-        elif not (self.moved and r.online):
-            verdict = f"{r.decoder} fell from {then} to {now}. Too few online trials show why."
+        elif cause == "unknown" or not (self.moved and r.online):
+            verdict = f"{r.decoder} fell from {then} to {now}, with too few trials to say why."
         else:
             verdict = (
-                f"{r.decoder} fell from {then} to {now}. {_REMEDIES[cause]}: moving the threshold "
+                f"{r.decoder} fell from {then} to {now}. {_CAUSES[cause]}: moving the threshold "
                 f"gives {self.moved.accuracy:.0%}, and training again {r.online.accuracy:.0%}."
             )
+            if cause == "signal" and self._online_share < _FEWER:
+                verdict += f" That had only {r.online.n} epochs to learn from, so it may be low."
         return f"{verdict} {self._where()}"
 
     def _where(self) -> str:

@@ -18,6 +18,8 @@ def cell_text(value: object) -> str:
     if isinstance(value, float):
         if not math.isfinite(value):
             return "–"
+        if abs(value) >= 100 and value.is_integer():
+            return f"{value:.0f}"
         return (
             f"{value:.2g}" if 0 < abs(value) < 0.01 else f"{value:.{3 if abs(value) < 10 else 1}f}"
         )

@@ -63,6 +63,11 @@ def _leading(size: float) -> float:
     return 1.42 * size / 72
 
 
+def _start_of(table: Table) -> float:
+    """The height that a table needs before it may break."""
+    return 0.7 + _leading(_TABLE_PT) * min(len(table.rows), 16)
+
+
 class _Pages:
     """Things set one below another. ``_top`` is the height at which the next begins."""
 
@@ -105,7 +110,11 @@ class _Pages:
         self._top -= gap
 
     def heading(self, title: str, first: Item | None = None) -> None:
-        self.need(1.3 if isinstance(first, str | Table | None) else 1.15 + HEIGHT_IN)
+        """It stays on one page with its sentence and the start of what follows."""
+        if isinstance(first, Table):
+            self.need(1.0 + _start_of(first))
+        else:
+            self.need(1.0 if isinstance(first, str | None) else 1.15 + HEIGHT_IN)
         self._top -= 0.08
         self.text(title, 12, bold=True, gap=0.0)
         self._band(_WIDTH, 0.008, RULE)
@@ -151,7 +160,7 @@ class _Pages:
                 parts.append([0])
             parts[-1].append(index)
         for number, part in enumerate(parts):
-            self.need(0.7 + _leading(_TABLE_PT) * min(len(rows), 16))
+            self.need(_start_of(table))
             self.text(table.title + self._mark + ", continued" * bool(number), bold=True, gap=0.03)
             stretch = min(_WIDTH / sum(widths[index] for index in part), 1.6)
             header, *body = ([row[index] for index in part] for row in (table.header, *rows))
@@ -189,7 +198,7 @@ class _Pages:
 def write_pdf(document: Document, path: Path) -> None:
     with styled(), PdfPages(path, metadata={"Title": document.title}) as file:
         pages = _Pages(file, document.simulated)
-        pages.text(document.title, 16, bold=True, gap=0.0)
+        pages.text(document.title, 14.5, bold=True, gap=0.0)
         pages.text(document.subtitle, color=MUTED)
         if document.simulated:
             pages.text(SIMULATED, 8.5, bold=True, color=_CAUTION)

@@ -95,7 +95,7 @@ class TransferSections:
         title = self._titled("Chance limits online", "table 3")
         items.append(participant_table(title, self._names, limits_by_task))
         best = max(results, key=lambda result: result["transfer"])
-        dropped = f"fell reliably for {', '.join(fell)}" if fell else "fell reliably for none"
+        dropped = f"fell reliably for {', '.join(fell)}" if fell else "did not fall reliably"
         sentence = f"{best['decoder']} transferred best, at {best['transfer']:.0%}."
         if len(self._names) > 5:  # with fewer, Wilcoxon's test cannot reach 0.05
             sentence += f" After calibration, accuracy {dropped} (Wilcoxon, at 0.05)."
@@ -153,7 +153,8 @@ class TransferSections:
                 "The correction is for the number of participants."
             )
             items.append(Table("Within each participant", header, rows, about))
-        sentence = comparison.sentence() if comparison.pairs else "There is only one decoder."
+        alone = f"Each participant's transfer accuracy with {self._decoders[0]}."
+        sentence = comparison.sentence() if comparison.pairs else alone
         return Section("Decoders", sentence, items, comparison.summary())
 
     def by_condition(self) -> list[Section]:
