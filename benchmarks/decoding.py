@@ -21,6 +21,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
+from workbench.analysis.forecast.files import ForecastChoice, forecast_files
 from workbench.analysis.transfer import Split
 from workbench.analysis.validation import Held, Score, Validation
 from workbench.cli.output import say, table
@@ -93,14 +94,19 @@ def scores(earlier: Epochs, later: Epochs) -> dict[str, Score]:
     return found
 
 
+def by_person(folder: Path, task: str) -> list[list[Path]]:
+    pattern, n_files = SETS[task][:2]
+    files = sorted((folder / task).glob(pattern))
+    return [files[at : at + n_files] for at in range(0, len(files), n_files)]
+
+
 def real(folder: Path, task: str) -> dict[str, dict[str, Any]]:
-    pattern, n_files, n_earlier, codes, window_s = SETS[task]
-    files, people = sorted((folder / task).glob(pattern)), []
-    for at in range(0, len(files), n_files):
-        sessions = open_sessions(files[at : at + n_files], codes)
+    (n_earlier, codes, window_s), people = SETS[task][2:], []
+    for files in by_person(folder, task):
+        sessions = open_sessions(files, codes)
         split = Split(sessions[:n_earlier], sessions[n_earlier:])
         people.append(scores(*split.epochs("auto", task, window_s)))
-        say(f"{files[at].name}: done")
+        say(f"{files[0].name}: done")
     return {
         name: {
             "accuracy": float(np.mean([own[name].accuracy for own in people])),
@@ -109,6 +115,25 @@ def real(folder: Path, task: str) -> dict[str, dict[str, Any]]:
             "people": [own[name].accuracy for own in people],
         }
         for name in people[0]
+    }
+
+
+def forecasts(folder: Path) -> dict[str, dict[str, Any]]:
+    """The mean forecast, with each imagery participant paired in order with an error one."""
+    imagery, errors = (by_person(folder, task) for task in ("imagery", "error"))
+    found = [
+        forecast_files(ForecastChoice(None, own, others, *SETS["imagery"][3:]))[0]
+        for own, others in zip(imagery, errors, strict=False)
+    ]
+    return {
+        name: {
+            f"{figure}{suffix}": float(
+                np.mean([getattr(each, case)[name].figures[figure] for each in found])
+            )
+            for figure in ("hit_rate", "itr")
+            for case, suffix in (("steady", ""), ("with_loss", "_with_loss"))
+        }
+        for name in found[0].steady
     }
 
 
@@ -138,15 +163,17 @@ def speed(task: str) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--json", action="store_true")
-    parser.add_argument("--only", choices=("accuracy", "speed"))
+    parser.add_argument("--only", choices=("accuracy", "forecast", "speed"))
     args, folder = parser.parse_args(), Path(os.environ.get("WORKBENCH_DATA", ""))
     mne.set_log_level("error")
     results: dict[str, dict[str, dict[str, Any]]] = {}
-    if args.only != "speed":
-        if not all((folder / task).is_dir() for task in SETS):
-            parser.error(f"set WORKBENCH_DATA to the folder that holds {', '.join(SETS)}")
+    if args.only != "speed" and not all((folder / task).is_dir() for task in SETS):
+        parser.error(f"set WORKBENCH_DATA to the folder that holds {', '.join(SETS)}")
+    if args.only in (None, "accuracy"):
         results = {task: real(folder, task) for task in SETS}
-    if args.only != "accuracy":
+    if args.only in (None, "forecast"):
+        results["forecast"] = forecasts(folder)
+    if args.only in (None, "speed"):
         results["speed"] = {task: speed(task) for task in SETS}
     if args.json:
         print(json.dumps(results, indent=1))
