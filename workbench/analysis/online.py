@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.analysis.findings import Item, Section, Table, participant_bars, participant_table
 from workbench.analysis.metrics import control
-from workbench.analysis.statistics.paired import mean_and_error, paired
+from workbench.analysis.statistics.paired import FEWEST_FOR_SIGNS, mean_and_error, paired
 from workbench.core.events import Event, valid_events
 from workbench.store.session import Session
 
@@ -112,7 +112,9 @@ def online_section(people: Mapping[str, Online], cited: bool = False) -> Section
         ]
         header = ["Conditions", "Measure", "n", "Difference", "dz", "Wilcoxon p"]
         items.append(Table("Between conditions", header, rows, "Two-sided, and not corrected."))
-        if np.isfinite(p := tests[conditions[1], "hit_rate"].wilcoxon_p):
+        if len(names) < FEWEST_FOR_SIGNS:
+            sentence += f" {len(names)} participants are too few to test the difference."
+        elif np.isfinite(p := tests[conditions[1], "hit_rate"].wilcoxon_p):
             verdict = "differ" if p < 0.05 else "do not differ reliably"
             sentence += f" {conditions[1]} and {conditions[0]} {verdict} (Wilcoxon, p = {p:.2g})."
     listing = [

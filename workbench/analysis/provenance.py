@@ -17,6 +17,8 @@ from workbench.store.hdf5 import library_versions
 from workbench.store.session import Session
 
 Facts = dict[str, Any]
+_COLUMNS = {"file": "File", "date": "Date", "protocol": "Protocol", "n_channels": "Channels"}
+_COLUMNS |= {"rate_hz": "Hz", "minutes": "Minutes", "seed": "Seed", "version": "Written by"}
 
 
 def facts(session: Session) -> Facts:
@@ -77,7 +79,9 @@ def _settings_paragraph(options: Options) -> str:
         pairs = ", ".join(f"{code} as {label}" for code, label in options.events.items())
         words.append(f"Event codes were labelled: {pairs}.")
     if options.window_s:
-        words.append("Epochs ran from {:g} to {:g} s after each event.".format(*options.window_s))
+        words.append(
+            "The window chosen was {:g} to {:g} s after each event.".format(*options.window_s)
+        )
     if options.folds == "step":
         words.append("Folds split trials, whose steps resemble each other, which is optimistic.")
     words.append(f"Subsamples and folds were drawn from the seed {options.seed}.")
@@ -135,8 +139,7 @@ def _methods(
     people: Mapping[str, Sequence[Facts]], options: Options, more: Sequence[Item]
 ) -> Section:
     files = [each for own in people.values() for each in own]
-    keys = ("file", "date", "protocol", "n_channels", "rate_hz", "minutes", "seed", "version")
-    header = ("File", "Date", "Protocol", "Channels", "Hz", "Minutes", "Seed", "Written by")
+    keys = [key for key in _COLUMNS if any(each[key] not in (None, "") for each in files)]
     rows = [
         [name, *(f"{each[key]:g}" if key == "rate_hz" else each[key] for key in keys)]
         for name, own in people.items()
@@ -150,7 +153,7 @@ def _methods(
             *more,
             _settings_paragraph(options),
             f"The analysis ran on {used}.",
-            Table("Recordings", ["Participant", *header], rows),
+            Table("Recordings", ["Participant", *(_COLUMNS[key] for key in keys)], rows),
         ],
         {"versions": versions(), "seed": options.seed},
     )

@@ -15,7 +15,13 @@ from workbench.analysis.findings import (
     participant_table,
 )
 from workbench.analysis.statistics.comparison import compare
-from workbench.analysis.statistics.paired import corrected, mean_and_error, paired, wilcoxon_p
+from workbench.analysis.statistics.paired import (
+    FEWEST_FOR_SIGNS,
+    corrected,
+    mean_and_error,
+    paired,
+    wilcoxon_p,
+)
 from workbench.analysis.transfer import BARS, BARS_EXPLAINED
 
 ACCURACY = "Balanced accuracy"
@@ -97,7 +103,7 @@ class TransferSections:
         best = max(results, key=lambda result: result["transfer"])
         dropped = f"fell reliably for {', '.join(fell)}" if fell else "did not fall reliably"
         sentence = f"{best['decoder']} transferred best, at {best['transfer']:.0%}."
-        if len(self._names) > 5:  # with fewer, Wilcoxon's test cannot reach 0.05
+        if len(self._names) >= FEWEST_FOR_SIGNS:
             sentence += f" After calibration, accuracy {dropped} (Wilcoxon, at 0.05)."
         return Section("Transfer", sentence, items, {"results": results})
 
@@ -175,6 +181,8 @@ class TransferSections:
         about = "Means over participants. The correction is for the number of decoders."
         verdict = "depended" if smallest < 0.05 else "did not depend reliably"
         sentence = f"Accuracy {verdict} on the kind of block that the epochs came from."
+        if len(self._names) < FEWEST_FOR_SIGNS:
+            sentence = "There are too few participants to test between the kinds of block."
         table = Table("Accuracy by online condition", header, rows, about)
         return [Section("By condition", sentence, [table])] if rows else []
 

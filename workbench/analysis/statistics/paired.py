@@ -11,6 +11,7 @@ from workbench.core.arrays import FloatArray
 from workbench.core.errors import unknown_choice
 
 CORRECTIONS = ("holm", "bonferroni", "none")
+FEWEST_FOR_SIGNS = 6  # with fewer pairs, no test of signs or ranks can reach 0.05
 _PERMUTATIONS = 20_000
 _NAN = float("nan")
 

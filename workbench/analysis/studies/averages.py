@@ -8,7 +8,7 @@ import numpy as np
 from workbench.analysis.cohort.study import Measured, Options, Study
 from workbench.analysis.erd import ErdBuilder, ErdSettings
 from workbench.analysis.findings import Item, Lines, Section, Series
-from workbench.analysis.statistics.paired import max_t_p, mean_and_error
+from workbench.analysis.statistics.paired import FEWEST_FOR_SIGNS, max_t_p, mean_and_error
 from workbench.core.arrays import FloatArray
 from workbench.core.errors import WorkbenchError, listed
 from workbench.core.events import tasks_in
@@ -125,12 +125,14 @@ def _section(task: str, people: Sequence[Curves]) -> Section:
         caption = caption if len(people) > 1 else "The mean of all the trials."
         items.append(Lines(f"{title} at {place}", x_label, y_label, xs[known], series, (), caption))
         data[place] = {"means": {label: mean for label, (mean, _) in averages.items()}}
-        if len(labels) > 1 and len(people) > 1:
+        if len(labels) > 1 and len(people) >= FEWEST_FOR_SIGNS:
             apart = _stretches(xs, max_t_p(curves[labels[0]] - curves[labels[1]]))
             data[place]["different"] = apart
             where = [f"{a:g} to {b:g} {unit}" if a < b else f"{a:g} {unit}" for a, b in apart]
             verdict = f"differ at {listed(where)}" if where else "do not differ reliably"
             sentences.append(f"At {place}, {labels[0]} and {labels[1]} {verdict}.")
+    if 1 < len(people) < FEWEST_FOR_SIGNS:
+        sentences.append(f"{len(people)} participants are too few to test the difference.")
     return Section(title, " ".join(sentences), items, data)
 
 
