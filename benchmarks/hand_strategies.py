@@ -23,7 +23,8 @@ PAIRS = [("cnn", "errp-cnn"), ("csp-svm", "wm")]
 def measure(
     person: str, seed: int, pairs: list[tuple[str, str]], rate_hz: float
 ) -> dict[str, dict[str, float]]:
-    settings = load_protocol("hand-correction").model_dump() | {"online_blocks": 0}
+    settings = load_protocol("hand-correction").model_dump()
+    settings["online_blocks"] = 0
     settings["simulation"]["rate_hz"] = rate_hz
     protocol = build_protocol(settings)
     found = {}

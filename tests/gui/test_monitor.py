@@ -9,7 +9,9 @@ def test_a_monitor_is_used_only_once_its_test_picture_is_confirmed(qtbot, monkey
 
     def reply(dialog):
         shown = QApplication.topLevelWidgets()
-        pictures.extend(w.isFullScreen() for w in shown if isinstance(w, SceneView) and w.isVisible())
+        pictures.extend(
+            w.isFullScreen() for w in shown if isinstance(w, SceneView) and w.isVisible()
+        )
         return replies.pop(0)
 
     monkeypatch.setattr(QDialog, "exec", reply)

@@ -2,6 +2,7 @@ from collections import Counter
 
 import pytest
 
+from workbench.analysis.summary import score_decisions
 from workbench.core.errors import WorkbenchError
 from workbench.live.planning import check_flicker
 from workbench.live.runner import RunPlan
@@ -49,10 +50,11 @@ def test_a_cap_with_no_occipital_electrode_is_refused_before_the_run(simulate):
         simulate("quick-ssvep", simulation={"channels": ["C3", "Cz", "C4"]})
 
 
-def test_a_full_cap_gives_online_control_in_every_condition(simulate, cli):
+def test_a_full_cap_gives_online_control_in_every_condition(simulate):
     path = simulate("quick-ssvep", online_trials_per_block=10, simulation={"n_channels": 32})
     with read_session(path) as session:
         ends = [e for e in session.events if e.kind == "trial_end" and e.phase == "online"]
+        assert score_decisions(session).chance > 0.65  # two choices, under four labels
     hits = Counter(end.condition for end in ends if end.text == "hit")
     assert min(hits[name] for name in ("imagery", "ssvep", "hybrid")) >= 8
 

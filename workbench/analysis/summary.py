@@ -34,7 +34,10 @@ def score_decisions(session: Session, condition: str | None = None) -> Decoding:
     """Score every decision of a valid trial, or those of one condition."""
     trials = {e.trial for e in valid_events(session.events) if condition in (None, e.condition)}
     asked = [d for d in session.decisions if d.truth and (d.trial in trials or not d.trial)]
-    truth = np.array([d.truth for d in asked if not d.withheld])
+    # Models of different tasks name the same two choices differently; chance is still a half.
+    choices = {tuple(d.scores) for d in asked if not d.withheld}
+    places = {name: str(at) for own in choices for at, name in enumerate(own)}
+    truth = np.array([places.get(d.truth, d.truth) for d in asked if not d.withheld])
     right = np.array([d.label == d.truth for d in asked if not d.withheld])
     classes, counts = np.unique(truth, return_counts=True)
     return Decoding(

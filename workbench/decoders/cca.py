@@ -49,8 +49,9 @@ def canonical_correlations(
 class Cca(Decoder):
     """CCA (Lin et al. 2006), or with several bands filter-bank CCA (Chen et al. 2015).
 
-    Band n starts just below n times the lowest flicker rate, and weighs n^-1.25 + 0.25. Fitting
-    only reads the rates from the labels. The probabilities are each rate's share of the scores.
+    Plain CCA filters nothing. Of several bands, the nth starts just below n times the lowest
+    flicker rate, and weighs n^-1.25 + 0.25. Fitting only reads the rates from the labels. The
+    probabilities are each rate's share of the scores.
     """
 
     def __init__(
@@ -86,9 +87,11 @@ class Cca(Decoder):
         for n, from_hz in enumerate(harmonics(lowest_hz, self.n_bands, sampled_hz), 1):
             if from_hz < top_hz:
                 band_hz = max(from_hz - _MARGIN_HZ, from_hz / 2), top_hz
-                filtered = bandpass(batch.features, sampled_hz, band_hz, order=4)[..., span]
+                signals = batch.features
+                if self.n_bands > 1:
+                    signals = bandpass(signals, sampled_hz, band_hz, order=4)
                 fits = canonical_correlations(
-                    filtered, sampled_hz, self.rates_hz_, self.n_harmonics
+                    signals[..., span], sampled_hz, self.rates_hz_, self.n_harmonics
                 )
                 scores += (n**-1.25 + 0.25) * fits**2
         return np.asarray(scores / scores.sum(axis=1, keepdims=True))
