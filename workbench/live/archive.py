@@ -53,6 +53,8 @@ class Archive:
         self.error: Exception | None = None
         self._ring, self._n_records, self._closing = ring, 0, False
         self._file_lock, self._wake = threading.Lock(), threading.Event()
+        self._catch_up()  # so that the file has samples by the time that anyone hears of it
+        self._writer.commit()
         self._thread = threading.Thread(target=self._run, name="archive")
         self._thread.start()
 
