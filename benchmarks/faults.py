@@ -26,6 +26,7 @@ import psutil
 from common import amplifier, show, uncounted
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.locks import is_being_written
 from workbench.live.process import end, spawn
 from workbench.live.ring import remove_abandoned_rings
 from workbench.sources.lsl import clock
@@ -85,9 +86,9 @@ def kill_once(number: int, name: str, shape: list[str]) -> tuple[float | None, b
                 plain.kill()
                 with suppress(ProcessLookupError):
                     os.killpg(ours.pid, signal.SIGKILL)
-        with suppress(psutil.NoSuchProcess):
-            while recorder.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.01)
+        deadline_s = clock() + 10
+        while is_being_written(path) and clock() < deadline_s:  # a kill takes a moment
+            time.sleep(0.01)
         return loss_s(path, killed_s), plain_file_is_whole(plain_path)
 
 

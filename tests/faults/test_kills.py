@@ -15,6 +15,7 @@ import pytest
 from workbench.analysis.redecode import redecode
 from workbench.core.errors import WorkbenchError
 from workbench.core.events import valid_events
+from workbench.core.locks import is_being_written
 from workbench.live import archive
 from workbench.live import messages as m
 from workbench.live.logs import log_path
@@ -77,7 +78,7 @@ def test_killing_everything_loses_under_a_second_and_the_session_resumes(
         time.sleep(1.3)  # into the block: any moment would do
         killed_s = clock()
         os.killpg(console.pid, signal.SIGKILL)
-        wait_until(lambda: not any(map(running, children)))
+        wait_until(lambda: not any(map(running, children)) and not is_being_written(out))
     with read_session(out) as session:
         assert not session.complete
         assert counted_once(session)
@@ -128,7 +129,7 @@ def test_a_dead_recorder_is_reported_and_its_file_opens(amplifier, recording):
     (console := recording()).records_for(2)
     path, ring, killed_s = console.started.order.path, console.connected.ring.name, clock()
     console.processes["recorder"].kill()
-    console.until(lambda: console.ended)
+    console.until(lambda: console.ended and not is_being_written(path))
     assert f"is kept in {path}" in console.failures
     with read_session(path) as session:
         assert not session.complete
