@@ -27,7 +27,7 @@ _LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "12
 
 
 def simulate(folder: Path, n_sessions: int) -> None:
-    settings = {"trials_per_block": 20, "online_trials_per_block": 10}
+    settings = {"trials_per_block": 20, "online_trials_per_block": 10, "conditions": ["hybrid"]}
     protocol = build_protocol(load_protocol("quick-cursor").model_dump() | settings)
     for seed in range(n_sessions):
         path = folder / ("few" if seed < n_sessions // 10 else "more") / f"P{seed:02}.h5"
