@@ -1,5 +1,6 @@
 """Files of every released format must open for ever."""
 
+import shutil
 from pathlib import Path
 
 import h5py
@@ -36,3 +37,17 @@ def test_plain_h5py_reads_it_as_the_manual_says():
     with workbench.open_session(EXAMPLES / "session-1.h5") as session:
         np.testing.assert_array_equal(microvolts, session.read_uv(0, session.n_samples))
         assert sorted(kinds) == sorted(event.kind for event in session.events)
+
+
+def test_a_format_1_model_of_each_decoder_still_gives_its_answers(tmp_path):
+    """A model file names its decoder's classes and attributes, so renaming one is a break."""
+    shutil.unpack_archive(EXAMPLES / "decoders-1.zip", tmp_path)
+    paths = sorted(tmp_path.glob("*.h5"))
+    assert len(paths) > 40
+    with np.load(tmp_path / "answers.npz") as answers:
+        for path in paths:
+            epochs, shown, proba = (
+                answers[f"{path.stem}.{x}"] for x in ("epochs", "shown", "proba")
+            )
+            decoder = workbench.load_model(path).decoder
+            assert decoder.predict_proba(epochs, shown) == pytest.approx(proba, abs=1e-4), path.stem
