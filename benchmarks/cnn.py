@@ -23,7 +23,8 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 from workbench.analysis.metrics import chance_limit
-from workbench.analysis.transfer import Split, analyse_transfer
+from workbench.analysis.transfer import Split
+from workbench.analysis.validation import Validation
 from workbench.cli.output import table
 from workbench.core.epochs import Epochs
 from workbench.decoders.model import epochs_for
@@ -34,7 +35,10 @@ from workbench.live.virtual import run_virtual
 from workbench.paradigms.registry import load_protocol
 from workbench.store.session import read_session
 
-REAL = ("errp-cnn", "csp-svm", "fbcsp-svm", "errp-wm", "wm")
+REAL: dict[str, tuple[str, dict[str, Any]]] = {
+    **{name: (name, {}) for name in ("errp-cnn", "csp-svm", "fbcsp-svm", "errp-wm", "wm")},
+    "errp-cnn, 4–30 Hz": ("errp-cnn", {"band_hz": (4.0, 30.0)}),
+}
 
 
 def timed(name: str, epochs: Epochs, **params: Any) -> tuple[float, list[float]]:
@@ -91,10 +95,11 @@ def real() -> dict[str, dict[str, float]]:
     people = []
     for first in range(0, len(files), 5):
         sessions = open_sessions(files[first : first + 5], {})
-        results = analyse_transfer(
-            Split(sessions[:3], sessions[3:]), REAL, "error", only_transfer=True
-        )
-        people.append([result.transfer for result in results])
+        split, own = Split(sessions[:3], sessions[3:]), []
+        for name, params in REAL.values():
+            earlier, later = split.epochs(name, "error")
+            own.append(Validation(name, earlier, params).test_on(later).score())
+        people.append(own)
     counts = sum(np.bincount(scores[0].runs[0].truth) for scores in people)
     return {
         name: {

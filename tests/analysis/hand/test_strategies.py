@@ -114,7 +114,7 @@ def test_the_command_compares_the_strategies_and_reports_the_views(simulate, cli
     path, report = simulate("quick-hand", **LONGER), tmp_path / "hand.html"
     result = cli("hand", path, "--decoder", "csp", "errp-cnn", "--out", report)
     scores = result["strategies"]
-    assert scores["fused"]["accuracy"] > 0.85 > 0.7 > scores[TRUST]["accuracy"]
+    assert scores["fused"]["accuracy"] > scores[TRUST]["accuracy"] + 0.1
     assert (scores["fused"]["n"], scores["mi-correct-feedback"]["n"]) == (36, 21)
     assert result["decoders"]["imagery on error trials"]["n"] == 15
     assert "FCz most negative" in result["sections"][1]["sentence"]

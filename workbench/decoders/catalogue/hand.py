@@ -17,6 +17,7 @@ SPECS = [
             "widths": (24, 4),
             "stride": 2,
             "window_s": (-0.2, 0.5),
+            "band_hz": (1.0, 30.0),  # the paper's 4 Hz edge cuts most of a human error potential
             "evoked": True,
             "smoothing_s": 0.02,
         },
