@@ -72,8 +72,11 @@ def kill_once(number: int, name: str, shape: list[str]) -> tuple[float | None, b
             subprocess.Popen([*line, path], stderr=-1, text=True, start_new_session=True) as ours,
         ):
             try:
-                if not any(said.startswith("Recording to") for said in ours.stderr or ()):
-                    raise SystemExit("A recording did not start.")
+                said = ""
+                while "Recording to" not in said:
+                    if not (ours.stderr and (line_said := ours.stderr.readline())):
+                        raise SystemExit(f"Recording {number} did not start. {said}")
+                    said += line_said
                 children = psutil.Process(ours.pid).children()
                 [recorder] = (c for c in children if any(".h5" in f.path for f in c.open_files()))
                 time.sleep(random.Random(number).uniform(0, LATEST_KILL_S))
