@@ -51,8 +51,8 @@ def online_plan(folder: Path, n_channels: int) -> RunPlan:
         models = {key.rpartition("-")[0]: model for key, model in session.packed_models.items()}
     protocol = cursor(
         conditions=["hybrid"],
-        online_blocks=1,
-        online_trials_per_block=100,
+        online_blocks=4,
+        online_trials_per_block=1000,
         step_s=1.1,
         target_s=1.1,
         rest_s=0.0,
@@ -67,6 +67,8 @@ def watch(console: Console, bare: psutil.Process, seconds: float) -> dict[str, f
             for message in console.poll(0.1):
                 if isinstance(message, m.Failure):
                     raise SystemExit(message.text)
+                if isinstance(message, m.Saved):
+                    raise SystemExit("The protocol ended before the time was up.")
 
     console.wait_for(m.Progress)
     idle(WARM_UP_S)

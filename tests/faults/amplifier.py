@@ -13,6 +13,7 @@ import numpy as np
 import pylsl
 
 EEG = ["C3", "Cz", "C4", "Pz"]
+DEDUCED = -1.0  # liblsl's stamp for "one sample after the last"
 
 
 def describe(name, source_id, rate_hz, labels, unit):
@@ -38,6 +39,7 @@ def stream(
     wall_clock=False,
     silent=False,
     markers=False,
+    mid_chunk=False,
 ):
     outlet = pylsl.StreamOutlet(describe(name, source_id, declared_hz, labels, unit))
     if markers:
@@ -47,6 +49,10 @@ def stream(
     orders = queue.SimpleQueue()
     threading.Thread(target=lambda: [*map(orders.put, sys.stdin), orders.put("end")]).start()
     print("up", flush=True)
+    if mid_chunk and outlet.wait_for_consumers(120):
+        for count in range(-30, 0):  # the rest of a chunk, whose stamps follow from its first
+            outlet.push_sample([*[0.0] * (len(labels) - 1), count], DEDUCED)
+        time.sleep(0.2)
     now = time.time if wall_clock else pylsl.local_clock
     real_hz, noise = real_hz or declared_hz, np.random.default_rng(0)
     start_s, sent, shift_s, stale, pulses, nans = now(), 0, 0.0, None, [], []

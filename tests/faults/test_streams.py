@@ -89,6 +89,14 @@ def test_bursts_are_no_gap(amplifier, recording):
         assert set(np.diff(column(session, -1))) == {1}
 
 
+def test_joining_in_the_middle_of_a_chunk_brings_no_false_stamps(amplifier, connect, tmp_path):
+    amplifier(mid_chunk=True)
+    (console := connect(hold=True)).record(tmp_path / "session.h5", seconds=1)
+    with console.saved() as session:
+        assert not session.events
+        assert column(session, -1).tolist() == list(range(250))
+
+
 def test_a_wall_clock_is_corrected_and_a_step_back_is_marked(amplifier, recording):
     sender, console = amplifier(wall_clock=True), recording()
     assert "clock other than LSL's" in console.failures

@@ -49,6 +49,8 @@ class _Connection:
         self.inlet = lsl().StreamInlet(info, max_buflen=_BUFFER_S, recover=False)
         self.uid = info.uid()
         self.foreign_s: float | None = None
+        self._rate_hz = info.nominal_srate()
+        self._unstamped: int | None = 0
         self._offset_s = self._checked_s = 0.0
         self._correct(0.0)  # starts the first estimate, which takes half a second
 
@@ -60,6 +62,21 @@ class _Connection:
         self._checked_s = clock()
         with suppress(lsl().util.TimeoutError):
             self._offset_s = self.inlet.time_correction(timeout_s)
+
+    def count_unstamped(self, stamps: FloatArray) -> int:
+        """How many of these samples came before the first real stamp.
+
+        Only a chunk's first sample is stamped, so an inlet that joins in the middle of one counts
+        the rest of its times from zero. After a second of that, the sender must mean it.
+        """
+        if self._unstamped is None:
+            return 0
+        from_zero = (self._unstamped + 1 + np.arange(len(stamps))) / self._rate_hz
+        count = int(np.cumprod(np.abs(stamps - from_zero) < 1e-9).sum())
+        self._unstamped += count
+        if count < len(stamps) or self._unstamped > self._rate_hz:
+            self._unstamped = None
+        return count
 
     def local(self, stamps: FloatArray) -> FloatArray:
         """Stamps on our clock, even from a sender that stamps with a clock other than LSL's."""
@@ -182,6 +199,8 @@ class Inlet:
                 values, stamps = self._eeg.inlet.pull_chunk(
                     timeout_s, len(self._buffer), self._buffer, self._fewest, as_numpy=True
                 )
+                skipped = self._eeg.count_unstamped(stamps)
+                values, stamps = values[skipped:], stamps[skipped:]
                 return values, self._eeg.local(stamps) if len(stamps) else stamps
             except lsl().util.LostError:
                 self._eeg = None
