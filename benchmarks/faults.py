@@ -29,7 +29,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.locks import is_being_written
 from workbench.live.process import end, spawn
 from workbench.live.ring import remove_abandoned_rings
-from workbench.sources.lsl import clock
+from workbench.sources.lsl import clock, lsl
 from workbench.store.session import read_session
 
 LATEST_KILL_S = 2.0
@@ -106,6 +106,7 @@ def main() -> None:
     name, shape = f"benchmark-{uuid.uuid4().hex[:8]}", [str(args.channels), str(args.rate)]
     sender = spawn("amplifier", amplifier, name, args.channels, args.rate)
     try:
+        lsl().resolve_byprop("name", name, timeout=120)
         with ThreadPoolExecutor(args.jobs) as pool:
             outcomes = list(pool.map(lambda n: kill_once(n, name, shape), range(args.kills)))
     finally:

@@ -85,7 +85,7 @@ def measure_timing(session: Session, channel: str = "") -> Timing:
         tried = [channel] if channel else [each.name for each in session.channels]
         raise WorkbenchError(
             f"No channel ({listed(tried, 6)}) follows the patch within {1000 * SEARCH_S[1]:g} ms. "
-            "Plug the photodiode into the amplifier, and fix it on the screen's bottom right corner."
+            "Plug the photodiode into the amplifier, and fix it at the screen's bottom right."
         )
     delays_s += session.info.screen_delay_s or 0.0
     return Timing(session.channels[index].name, len(stamps_s), delays_s, session.simulated)

@@ -62,7 +62,9 @@ def fit_lda(features: FloatArray, codes: IntArray) -> Linear:
 
 def fit_logistic(features: FloatArray, codes: IntArray, penalty: float = 1.0) -> Linear:
     """Ridge logistic regression with balanced class weights."""
-    fitted = LogisticRegression(C=1 / penalty, class_weight="balanced", max_iter=2000)
+    fitted = LogisticRegression(class_weight="balanced", max_iter=2000)
+    # scikit-learn 1.10 replaces C with its inverse.
+    fitted.set_params(**{"alpha": penalty} if hasattr(fitted, "alpha") else {"C": 1 / penalty})
     centre = features.mean(axis=0)  # the same optimum, reached in far fewer steps
     fitted.fit(features - centre, codes)
     return Linear(fitted.coef_, fitted.intercept_ - fitted.coef_ @ centre)
