@@ -2,7 +2,7 @@
 
     python3 installer/start.py            open the window
     python3 installer/start.py ARGUMENTS  run `bci-workbench ARGUMENTS`
-    python3 installer/start.py test       run every check and test
+    python3 installer/start.py test       run the checks and tests
     python3 installer/start.py bundle     build a desktop bundle that needs no Python
 
 This file uses only the standard library, and only syntax that an old Python can read.
@@ -132,11 +132,14 @@ def ensure_installed(extra: str) -> None:
         make_environment()
     say("Installing the workbench and its libraries. The first time, this takes a few minutes.")
     pip = [program("python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if not succeeds([*pip, "--editable", f".[{extra}]"], cwd=ROOT):
+    if not succeeds([*pip, "--no-compile", "--editable", f".[{extra}]"], cwd=ROOT):
         raise SetupError(
             "The libraries could not be installed; pip's reason is above. Check the network and "
             "the free space, then start again."
         )
+    # pip would compile on one core, and the libraries' own tests as well.
+    compiling = ["-m", "compileall", "-qq", "-j", "0", "-x", r"site-packages.*\Wtests\W"]
+    succeeds([program("python"), "-W", "ignore", *compiling, str(ENVIRONMENT)])
     stamp.write_text(digest)
 
 

@@ -1,5 +1,8 @@
+import hashlib
 import json
 import os
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -39,16 +42,24 @@ def simulate(tmp_path_factory):
     from workbench.live.virtual import run_virtual
     from workbench.paradigms.registry import build_protocol, load_protocol
 
-    made = {}
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
     def run(protocol="quick-cursor", person="strong", seed=0, **settings):
         key = json.dumps([protocol, person, seed, settings], sort_keys=True)
-        if key not in made:
+        name = f"simulated-{hashlib.sha256(key.encode()).hexdigest()[:12]}"
+        own, common = base / name / f"{protocol}.h5", shared / f"{name}.h5"
+        if not own.exists():  # each worker has a copy, since tests put files beside it
+            own.parent.mkdir(exist_ok=True)
+            if common.exists():
+                return shutil.copy(common, own)
             changed = build_protocol(load_protocol(protocol).model_dump() | settings)
-            path = tmp_path_factory.mktemp("simulated") / f"{protocol}.h5"
-            run_virtual(RunPlan(changed, seed, participant=f"S{seed:02}"), path, person)
-            made[key] = path
-        return made[key]
+            made = tmp_path_factory.mktemp("simulating") / own.name
+            run_virtual(RunPlan(changed, seed, participant=f"S{seed:02}"), made, person)
+            shutil.copy(made, own)
+            with suppress(PermissionError):
+                made.replace(common)
+        return own
 
     return run
 

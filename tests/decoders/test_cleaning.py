@@ -78,6 +78,7 @@ def test_a_protocol_cleans_online_and_its_session_gives_the_same_decisions_again
         assert all(online == again for online, again in redecode(session))
 
 
+@pytest.mark.slow
 def test_train_removes_the_components_that_clean_showed_and_leaves_the_file_alone(
     path, cli, tmp_path
 ):

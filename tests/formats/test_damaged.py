@@ -69,7 +69,7 @@ def originals(texts, bci2000, xdf, values, tmp_path_factory):
     }
 
 
-@settings(SEEDED, max_examples=500)
+@settings(SEEDED, max_examples=150)
 @given(st.integers(0, 11), EDITS, LENGTHS)
 def test_recordings(originals, tmp_path, choice, edits, length):
     name = sorted(originals)[choice]

@@ -1,6 +1,7 @@
 import shlex
 import shutil
 
+import pytest
 from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QFileDialog
 
@@ -9,6 +10,7 @@ from workbench.gui.widgets.chart import Chart
 from workbench.store.preferences import load_preferences
 
 
+@pytest.mark.slow
 def test_results_lead_to_transfer_whose_command_gives_the_same(user, simulate, cli):
     user.open(simulate())
     user.go_to("results")
@@ -28,6 +30,7 @@ def test_results_lead_to_transfer_whose_command_gives_the_same(user, simulate, c
     user.sees(result["why"]["sentence"])
 
 
+@pytest.mark.slow
 def test_the_study_panel_names_a_bad_file_and_shows_the_rest(user, simulate, tmp_path):
     shutil.copy(simulate(), tmp_path / "a.h5")
     (tmp_path / "<b>b.h5").write_text("no session")
@@ -39,6 +42,7 @@ def test_the_study_panel_names_a_bad_file_and_shows_the_rest(user, simulate, tmp
     user.sees("The mean hit rate was")
 
 
+@pytest.mark.slow
 def test_the_library_writes_a_clinicians_report(user, simulate, tmp_path, monkeypatch):
     shutil.copy(simulate(), load_preferences().library_folder / "a.h5")
     opened, out = [], tmp_path / "page.html"

@@ -1,8 +1,11 @@
+import pytest
+
 from workbench.analysis.redecode import redecode
 from workbench.gui.panels.trainer.cleaning import CleaningDialog
 from workbench.store.models import load_model
 
 
+@pytest.mark.slow
 def test_the_components_that_the_user_confirms_are_those_that_the_model_removes(
     user, simulate, tmp_path
 ):
@@ -29,6 +32,7 @@ def test_the_components_that_the_user_confirms_are_those_that_the_model_removes(
     assert list(removed) == [int(name.split(":")[0]) for name in (eyes, last)]
 
 
+@pytest.mark.slow
 def test_the_forecast_panel_recommends_a_control(user, simulate):
     user.go_to("forecast")
     user.press("Forecast")
@@ -39,6 +43,7 @@ def test_the_forecast_panel_recommends_a_control(user, simulate):
     user.sees("The recommended control is")
 
 
+@pytest.mark.slow
 def test_the_wizard_runs_auto_says_what_it_chose_and_recommends_a_control(user, tiny_cursor):
     wizard = user.set_up_session(tiny_cursor, decoder="auto")
     user.press("Skip the practice")
@@ -52,6 +57,7 @@ def test_the_wizard_runs_auto_says_what_it_chose_and_recommends_a_control(user, 
     assert all((a.scores, a.details) == (b.scores, b.details) for a, b in pairs)
 
 
+@pytest.mark.slow
 def test_the_passive_grid_runs_from_the_wizard(user):
     brief = {"target_s": 0.2, "step_s": 0.3, "epoch_s": 0.3, "rest_s": 0.0, "max_steps": 6}
     name = user.add_protocol(

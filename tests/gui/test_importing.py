@@ -86,6 +86,7 @@ def test_a_board_is_chosen_with_its_port(user):
     user.sees("16 electrodes")
 
 
+@pytest.mark.slow
 def test_the_timing_check_finds_the_simulated_delay(user):
     remember_set_up("simulated:typical", "", 0.0, 0.0)
     panel = user.go_to("timing")

@@ -4,6 +4,7 @@ import json
 import shutil
 
 import pylsl
+import pytest
 
 from workbench.analysis.redecode import redecode
 from workbench.gui.widgets.chart import Chart
@@ -15,6 +16,7 @@ def titles(panel, section):
     return [chart.title.text() for chart in panel.findings.page.widget().findChildren(Chart)]
 
 
+@pytest.mark.slow
 def test_flicker_starts_only_after_the_question_and_then_goes_online(user):
     runs = dict.fromkeys(("imagery_blocks", "ssvep_blocks", "hybrid_blocks"), 0)
     brief = {"cross_s": 1.0, "blank_s": 0.2, "longest_pause_s": 0.0, "online_blocks": 1}
@@ -32,6 +34,7 @@ def test_flicker_starts_only_after_the_question_and_then_goes_online(user):
     ]
 
 
+@pytest.mark.slow
 def test_the_corrected_decision_moves_the_hand_and_goes_out_on_lsl(user):
     update_preferences(lsl_out=True)
     brief = dict.fromkeys(("dark_s", "cross_s", "rest_s"), 0.1) | {"picture_s": 0.6, "move_s": 0.2}
@@ -61,6 +64,7 @@ def test_the_corrected_decision_moves_the_hand_and_goes_out_on_lsl(user):
     assert sum(event.kind == "sound" for event in session.events) == 1
 
 
+@pytest.mark.slow
 def test_the_results_say_what_suits_and_take_the_users_word_on_a_trial(user, simulate, tmp_path):
     user.open(shutil.copy(simulate("quick-ssvep"), tmp_path / "own.h5"))
     panel = user.go_to("results")
@@ -76,6 +80,7 @@ def test_the_results_say_what_suits_and_take_the_users_word_on_a_trial(user, sim
     user.sees("1 left out")
 
 
+@pytest.mark.slow
 def test_the_results_compare_the_strategies_with_the_chosen_decoders(user, simulate):
     user.open(simulate("quick-hand", calibration_blocks=4, online_blocks=0))
     panel = user.go_to("results")

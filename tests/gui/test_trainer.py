@@ -1,6 +1,9 @@
+import pytest
+
 from workbench.store.models import load_model
 
 
+@pytest.mark.slow
 def test_train_on_real_imagery_then_decode_a_replay_online(user, data, tmp_path):
     runs = [next((data / "imagery").rglob(f"S007R{run}.edf")) for run in ("04", "08", "12")]
     trainer = user.go_to("trainer")
@@ -28,6 +31,7 @@ def test_train_on_real_imagery_then_decode_a_replay_online(user, data, tmp_path)
     user.sees("of 15 decisions were right")
 
 
+@pytest.mark.slow
 def test_training_can_be_cancelled_and_a_mistake_is_explained(user, simulate):
     trainer = user.go_to("trainer")
     trainer.sessions.add_files([simulate()])

@@ -48,6 +48,7 @@ def test_the_watched_cursor_jumps_to_neighbours_and_neutral_moves_make_no_epochs
     assert {event.text for event in events if event.kind == "trial_end"} == {"hit", "timeout"}
 
 
+@pytest.mark.slow
 def test_error_signals_steer_the_cursor_and_nothing_else_does():
     good, blind = (control(play("online", 400, accuracy), 1.5, 3) for accuracy in (0.8, 0.5))
     assert good.hit_rate > 0.85

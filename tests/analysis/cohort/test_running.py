@@ -91,6 +91,7 @@ class Fatal:
         return os._exit, (1,)
 
 
+@pytest.mark.slow
 def test_a_process_that_dies_costs_only_its_own_participant(make_cohort):
     paths = tuple(sorted(make_cohort(1).iterdir()))
     contents = tuple(map(content_digest, paths))

@@ -96,6 +96,7 @@ def test_no_interpolated_trial_draws_on_the_test_half(simulate, monkeypatch, dec
     assert not np.array_equal(interpolated(slice(19, 20)), usual)
 
 
+@pytest.mark.slow
 def test_with_no_signal_no_honest_strategy_beats_what_was_shown(simulate):
     settings = LONGER | {"error_rates": [0.4], "simulation": {"n_channels": 8, "rate_hz": 100.0}}
     paths = (simulate("quick-hand", "null", seed, **settings) for seed in range(8))
@@ -110,6 +111,7 @@ def test_with_no_signal_no_honest_strategy_beats_what_was_shown(simulate):
     assert mean("strategies", ORACLE) > 0.65
 
 
+@pytest.mark.slow
 def test_the_command_compares_the_strategies_and_reports_the_views(simulate, cli, tmp_path):
     path, report = simulate("quick-hand", **LONGER), tmp_path / "hand.html"
     result = cli("hand", path, "--decoder", "csp", "errp-cnn", "--out", report)
@@ -122,6 +124,7 @@ def test_the_command_compares_the_strategies_and_reports_the_views(simulate, cli
         assert title in report.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_cohort_is_compared_without_the_oracle_winning(simulate, cli, tmp_path):
     for seed in range(3):
         made = simulate("quick-hand", "strong", seed, **LONGER)

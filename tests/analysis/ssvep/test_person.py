@@ -83,6 +83,7 @@ def test_the_user_has_the_last_word_on_a_trial(simulate, tmp_path, monkeypatch):
         trials_of(path)
 
 
+@pytest.mark.slow
 def test_the_study_makes_eight_comparisons_and_counts_who_lacks_control(simulate):
     kinds = {"A": ("strong", 0), "B": ("strong", 1), "C": ("null", 2)}
     people = {
