@@ -19,7 +19,7 @@ def start(tmp_path):
     module.ENVIRONMENT.mkdir()
     module.program = lambda name: sys.executable
     module.environment_works = lambda: True
-    module.succeeds = lambda command, **_: module.ran.append(command) or True
+    module.succeeds = lambda command, **_: "pip" not in command or not module.ran.append(command)
     return module
 
 
