@@ -119,7 +119,9 @@ def plain_fps(live: Recording) -> float:
 def measure(window: MainWindow, name: str, seconds: float) -> dict[str, object]:
     state, me = window.state, psutil.Process()
     window.resize(*SIZE)
-    state.connect_to(Source("lsl", name), state.record)
+    state.connect_to(Source("lsl", name))
+    wait_for(lambda: state.connected)
+    state.record()
     wait_for(lambda: state.recording)
     window.go_to("signal")
     panel = window.panel("signal")

@@ -7,7 +7,7 @@ from workbench.core.channels import Channel
 from workbench.core.errors import WorkbenchError
 from workbench.core.events import Event
 from workbench.core.recording import ArraySamples, Recording
-from workbench.dsp.epoching import choose_task, cut_epochs
+from workbench.dsp.epoching import Cutter, choose_task, cut_epochs, plan_layout
 
 
 @pytest.fixture
@@ -59,3 +59,15 @@ def test_epochs_with_a_gap_a_nan_or_no_end_are_rejected_with_the_reason(recordin
 def test_unlabelled_codes_are_listed(recording):
     with pytest.raises(WorkbenchError, match="event codes are T1: give them labels"):
         choose_task([replace(recording, events=(Event("marker", text="T1"),))])
+
+
+def test_working_ahead_on_a_fast_stream_changes_no_bit():
+    times_s = np.arange(20_000) / 5000
+    values = np.c_[np.sin(2 * np.pi * 9 * times_s), np.cos(2 * np.pi * 5 * times_s)]
+    channels, samples = (Channel("C3"), Channel("C4")), ArraySamples(values, times_s)
+    fast = Recording(name="", channels=channels, rate_hz=5000.0, samples=samples)
+    layout = plan_layout([fast], (0.0, 1.0), 100.0)
+    (early := Cutter(fast, layout)).work_ahead(10_000)
+    epoch = Cutter(fast, layout).cut(10_000)
+    np.testing.assert_array_equal(early.cut(10_000), epoch)
+    np.testing.assert_allclose(epoch[0], np.sin(2 * np.pi * 9 * layout.times_s(200)), atol=0.02)

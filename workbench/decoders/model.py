@@ -57,10 +57,14 @@ class Model:
         return self.follow(recording, question)[0]
 
     def follow(
-        self, recording: Recording, question: Decision, state: object = None
+        self,
+        recording: Recording,
+        question: Decision,
+        state: object = None,
+        cutter: Cutter | None = None,
     ) -> tuple[Decision, object]:
         """Answer, online and in re-analysis alike, and give the state for the next answer."""
-        cutter = Cutter(recording, self.layout)
+        cutter = cutter or Cutter(recording, self.layout)
         start, stop = cutter.needs(question.onset)
         try:
             epoch = cutter.cut(question.onset)

@@ -19,6 +19,8 @@ from workbench.dsp.timing import jumps_between, locate
 
 CONTEXT_S = 1.0
 LONGEST_WINDOW_S = 60.0
+_FAST_HZ = 1000.0
+_TAIL_S = 0.1
 DEFAULT_WINDOWS_S = {"imagery": (0.5, 3.5), "error": (0.0, 1.0), "ssvep": (0.5, 3.5)}
 
 
@@ -37,6 +39,13 @@ class Cutter:
         self._first = round(layout.tmin_s * layout.rate_hz)
         self._window = self._first + layout.index(layout.window_s[0])
         self._stop = self._first + layout.index(layout.window_s[1])
+        # A fast stream's epoch is always resampled in two parts, so that the long first part can
+        # be done ahead of time with the very same result.
+        split = self._stop - round(_TAIL_S * layout.rate_hz)
+        self._split = (
+            split if recording.rate_hz > _FAST_HZ and self._first < split < self._stop else None
+        )
+        self._ahead: dict[int, tuple[FloatArray, bool]] = {}
 
     def onset(self, time_s: float) -> int:
         """The raw sample of an event."""
@@ -48,6 +57,26 @@ class Cutter:
         """The raw samples behind the epoch at ``onset``."""
         start, stop = self._resampler.needs(self._first, self._stop)
         return onset + start, onset + stop
+
+    def work_ahead(self, onset: int) -> None:
+        """Resample most of an epoch whose last samples are yet to come, if the rest are there."""
+        if self._split is not None and onset not in self._ahead:
+            start, stop = self._resampler.needs(self._first, self._split)
+            if onset + start >= 0 and onset + stop <= self._recording.n_samples:
+                self._ahead[onset] = self._resample(onset, self._first, self._split)
+
+    def _resample(
+        self, onset: int, first: int, end: int, within: tuple[int, int] | None = None
+    ) -> tuple[FloatArray, bool]:
+        """Some of an epoch's times, mirrored beyond ``within``, and whether they are flat."""
+        start, stop = (onset + edge for edge in self._resampler.needs(first, end))
+        low, high = within or (start, stop)
+        raw = self._recording.read_uv(low, high, self._picks)
+        flat = bool((raw[-1] == raw[0]).all() and (raw == raw[0]).all())
+        if (low, high) != (start, stop):
+            raw = np.pad(raw, [(low - start, stop - high), (0, 0)], "reflect")
+        with np.errstate(invalid="ignore"):  # a NaN shows in the result, which is far smaller
+            return self._resampler.resample(lambda *_: raw, first, end), flat
 
     def cut(self, onset: int) -> FloatArray:
         """(n_channels, n_times) in microvolts"""
@@ -65,16 +94,19 @@ class Cutter:
         low, high = max(start, low), min(stop, high)
         if jumps_between(recording, low, high):
             raise Rejected("samples are missing, or the clock jumped")
-        raw = recording.read_uv(low, high, self._picks)
-        if not np.isfinite(raw).all():
+        if self._split is None or (low, high) != (start, stop):
+            epoch, flat = self._resample(onset, self._first, self._stop, (low, high))
+        else:
+            head, flat = self._ahead.pop(onset, None) or self._resample(
+                onset, self._first, self._split
+            )
+            tail, flat_tail = self._resample(onset, self._split, self._stop)
+            epoch, flat = np.vstack([head, tail]), flat and flat_tail
+        if not np.isfinite(epoch).all():
             raise Rejected("it holds samples that are not numbers")
-        if (raw == raw[0]).all():
+        if flat:
             raise Rejected("the signal does not change")
-        if (low, high) != (start, stop):
-            raw = np.pad(raw, [(low - start, stop - high), (0, 0)], "reflect")
-        return np.ascontiguousarray(
-            self._resampler.resample(lambda *_: raw, self._first, self._stop).T
-        )
+        return np.ascontiguousarray(epoch.T)
 
 
 def choose_task(

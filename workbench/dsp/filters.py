@@ -9,6 +9,7 @@ from workbench.core.arrays import FloatArray
 from workbench.core.errors import WorkbenchError
 
 Band = tuple[float, float]
+_SHORT = 256  # samples
 
 
 @lru_cache(maxsize=512)
@@ -52,11 +53,23 @@ def bandpass(
 
     An ``odd`` mirror keeps the slope there, so that far less of a slow wave leaks into the band.
     """
+    design, n_times = (rate_hz, (band_hz[0], band_hz[1]), order), signals.shape[-1]
+    if n_times > _SHORT:
+        return _there_and_back(signals, design, odd)
+    return np.ascontiguousarray(signals) @ _bandpass_matrix(design, odd, n_times)
+
+
+@lru_cache(maxsize=128)
+def _bandpass_matrix(design: tuple[float, Band, int], odd: bool, n_times: int) -> FloatArray:
+    """The filter is linear, and on a short epoch one product is ten times as fast as running it."""
+    return _there_and_back(np.eye(n_times), design, odd)
+
+
+def _there_and_back(signals: FloatArray, design: tuple[float, Band, int], odd: bool) -> FloatArray:
     from scipy.signal import sosfilt
 
-    design = rate_hz, (band_hz[0], band_hz[1]), order
     sections, settled = butterworth(*design), _settled(*design)
-    pad = round(rate_hz)
+    pad = round(design[0])
     rows = signals.reshape(-1, signals.shape[-1])
     filtered = np.empty(rows.shape)
     batch = max(500_000 // (rows.shape[1] + 2 * pad), 1)

@@ -1,6 +1,7 @@
 """Training and deciding, the same in the worker and in virtual time."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -31,6 +32,7 @@ class Engine:
     def __init__(self, packed: Mapping[str, PackedModel], seed: int = 0) -> None:
         self.models = {key: model.unpack() for key, model in packed.items()}
         self._seed = seed
+        self._warm: set[str] = set()
         self._states: dict[str, object] = {}
         self._pending: tuple[Decision, object] | None = None
 
@@ -92,14 +94,25 @@ class Engine:
             return self.models[request.question.model].layout
         return plan_layout([recording], request.measure.window_s, 100.0)
 
-    def decide(self, request: Request, recording: Recording) -> Decision:
+    def warm_up(self, request: Request) -> None:
+        """Try a model once on noise, so that its first real decision designs no filters."""
+        if request.measure is None and (key := request.question.model) not in self._warm:
+            self._warm.add(key)
+            decoder = self.models[key].decoder
+            noise = np.random.default_rng(0).normal(size=(1, *decoder.epoch_shape_))
+            with suppress(WorkbenchError):  # the real decision will say so
+                decoder.follow(decoder.prepare(noise, shown=[request.question.shown]))
+
+    def decide(
+        self, request: Request, recording: Recording, cutter: Cutter | None = None
+    ) -> Decision:
         """Answer a request whose samples have all arrived."""
         layout = self.layout(request, recording)
-        cutter = Cutter(recording, layout)
+        cutter = cutter or Cutter(recording, layout)
         question = replace(request.question, onset=cutter.onset(request.question.time_s))
         if request.measure is None:
             state = self._states.get(question.model)
-            self._pending = self.models[question.model].follow(recording, question, state)
+            self._pending = self.models[question.model].follow(recording, question, state, cutter)
             return self._pending[0]
         start, stop = cutter.needs(question.onset)
         try:

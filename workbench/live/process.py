@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from multiprocessing.process import BaseProcess
@@ -35,6 +36,7 @@ def _enter(target: Callable[..., None], *args: Any) -> None:
     # The matrices are small, and idle BLAS threads spin on the cores that the others need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     threadpool_limits(1)
+    sys.setswitchinterval(0.001)  # by default a message waits 5 ms behind any busy thread
     log_to(None)
     target(*args)
 

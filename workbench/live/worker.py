@@ -128,24 +128,27 @@ class Worker:
 
     def _await(self, request: m.Request) -> None:
         cutter = Cutter(self._recording, self._engine.layout(request, self._recording))
+        self._engine.warm_up(request)
         self._waiting.append((request, cutter, None))
 
     def _answer_those_due(self) -> None:
         """A marker is held until its window is complete, however early it came."""
         recording = self._recording
         while self._waiting:
-            request, cutter, stop = self._waiting[0]
+            request, cutter, onset = self._waiting[0]
             n_samples = min(recording.n_samples, self._limit or recording.n_samples)
-            if stop is None and n_samples and recording.time_at(-1) >= request.question.time_s:
-                stop = cutter.needs(cutter.onset(request.question.time_s))[1]
-                self._waiting[0] = request, cutter, stop
-            if stop is not None and stop <= n_samples:
-                decision = self._engine.decide(request, recording)
+            if onset is None and n_samples and recording.time_at(-1) >= request.question.time_s:
+                onset = cutter.onset(request.question.time_s)
+                self._waiting[0] = request, cutter, onset
+            if onset is not None and (stop := cutter.needs(onset)[1]) <= n_samples:
+                decision = self._engine.decide(request, recording, cutter)
                 arrived_s = self._samples.arrival(max(stop - 1, 0))
             elif self._ended:
                 decision = replace(request.question, withheld="the recording ended in its window")
                 arrived_s = clock()
             else:
+                if onset is not None:
+                    cutter.work_ahead(onset)
                 return
             self._waiting.pop(0)
             if self._following:
