@@ -97,9 +97,8 @@ class Cutter:
         if self._split is None or (low, high) != (start, stop):
             epoch, flat = self._resample(onset, self._first, self._stop, (low, high))
         else:
-            head, flat = self._ahead.pop(onset, None) or self._resample(
-                onset, self._first, self._split
-            )
+            self.work_ahead(onset)
+            head, flat = self._ahead.pop(onset)
             tail, flat_tail = self._resample(onset, self._split, self._stop)
             epoch, flat = np.vstack([head, tail]), flat and flat_tail
         if not np.isfinite(epoch).all():
