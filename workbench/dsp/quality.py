@@ -20,6 +20,7 @@ ADVICE = {
     "not EEG": "This is a counter or a trigger, not EEG. Mark it bad.",
 }
 _JUDGED_S = 4.0
+_BAND_RATE_HZ = 250.0  # enough for the waves that are judged, and far cheaper than 5000
 _FLAT_UV = 0.3
 _MAINS_UV = 20.0
 _MUSCLE_UV = 15.0
@@ -71,7 +72,9 @@ def _assess(values: FloatArray, rate_hz: float, name: str) -> Quality:
     rates_hz = np.fft.rfftfreq(n, 1 / rate_hz)
 
     def band(low_hz: float, high_hz: float) -> FloatArray:
-        return np.fft.irfft(spectrum * ((rates_hz >= low_hz) & (rates_hz <= high_hz)), n)
+        size = min(n, round(n * _BAND_RATE_HZ / rate_hz))
+        kept = spectrum * ((rates_hz >= low_hz) & (rates_hz <= high_hz))
+        return np.fft.irfft(kept[: size // 2 + 1], size) * size / n
 
     def rms(low_hz: float, high_hz: float) -> float:
         inside = spectrum[(rates_hz >= low_hz) & (rates_hz <= high_hz)]

@@ -27,6 +27,7 @@ def warm_up() -> None:
 
 
 def open_main_window() -> MainWindow:
+    sys.setswitchinterval(0.001)  # or drawing waits 5 ms at a time behind any busy thread
     apply_theme(load_preferences().theme)
     window = MainWindow()
     window.setWindowIcon(QIcon(str(resource("icons", "workbench.svg"))))
