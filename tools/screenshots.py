@@ -17,10 +17,12 @@ from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtGui import QImage
 from PyQt6.QtWidgets import QAbstractButton, QApplication
 
+from workbench.core.paths import user_folder
 from workbench.gui.application import open_main_window
 from workbench.gui.panels.erp.panel import ErpPanel
 from workbench.gui.panels.wizard.panel import WizardPanel
 from workbench.gui.theme import apply_theme
+from workbench.gui.widgets.basics import CommandHint
 from workbench.gui.widgets.job_bar import JobBar
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
@@ -81,6 +83,8 @@ class Tour:
             panel.band.pick((1.0, 30.0))
         pause(2.0)
         wait_for(lambda: not any(job.busy for job in self.window.findChildren(JobBar)))
+        for hint in self.window.findChildren(CommandHint):  # the folder is a temporary one
+            hint.line.setText(hint.line.text().replace(f"{user_folder('sessions')}{os.sep}", ""))
         self.take(prefix + name)
 
     def trials_done(self) -> int:
