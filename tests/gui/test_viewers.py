@@ -53,15 +53,17 @@ def test_the_erp_viewer_gives_mnes_averages_and_the_dip_at_cz(user, data):
     assert grand.min() < -3
 
 
-def test_replayed_imagery_shows_erd_opposite_the_hand(user, data):
+def test_replayed_imagery_shows_erd_opposite_the_hand(user, data, tmp_path):
     panel = user.go_to("erd")
     path = next((data / "imagery").rglob("S007R04.edf"))
-    user.state.connect_to(Source("replay", str(path), speed=10.0))
+    # Recorded, since at this speed a busy machine would miss epochs in the live buffer.
+    source = Source("replay", str(path), speed=10.0)
+    user.state.connect_to(source, lambda: user.state.console.record(tmp_path / "replay.h5"))
 
     def counts():
         return {code: each.n for code, each in panel.result.classes.items()} if panel.result else {}
 
-    user.until(lambda: user.state.status and not user.state.status.flowing and counts())
+    user.until(lambda: user.state.session)
     user.until(lambda: min(counts().get(code, 0) for code in CODES) >= 5)
     erd = panel.result
     c3, c4 = (erd.channels.index(name) for name in ("C3", "C4"))
