@@ -61,7 +61,7 @@ def bandpass(
 
 @lru_cache(maxsize=128)
 def _bandpass_matrix(design: tuple[float, Band, int], odd: bool, n_times: int) -> FloatArray:
-    """The filter is linear, and on a short epoch one product is ten times as fast as running it."""
+    """The filter is linear, and on a short epoch one product is far faster than running it."""
     return _there_and_back(np.eye(n_times), design, odd)
 
 
