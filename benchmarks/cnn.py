@@ -10,26 +10,23 @@ the recordings in WORKBENCH_DATA/error, and tested on sessions 4 and 5.
 import argparse
 import json
 import multiprocessing
-import os
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from threading import Event, Thread
 from typing import Any
 
 import numpy as np
-import psutil
+from common import peak_memory
+from recordings import ERROR
 from threadpoolctl import threadpool_limits
 
 from workbench.analysis.metrics import chance_limit
-from workbench.analysis.transfer import Split
 from workbench.analysis.validation import Validation
 from workbench.cli.output import table
 from workbench.core.epochs import Epochs
 from workbench.decoders.model import epochs_for
 from workbench.decoders.registry import decoder_spec, make_decoder
-from workbench.formats.reading import open_sessions
 from workbench.live.runner import RunPlan
 from workbench.live.virtual import run_virtual
 from workbench.paradigms.registry import load_protocol
@@ -54,19 +51,12 @@ def timed(name: str, epochs: Epochs, **params: Any) -> tuple[float, list[float]]
 
 
 def speed(name: str, path: Path) -> dict[str, float]:
-    done, sizes = Event(), []
-
-    def watch() -> None:
-        while not done.wait(0.02):
-            sizes.append(psutil.Process().memory_info().rss)
-
-    Thread(target=watch, daemon=True).start()
     decoder_spec(name).load()
     with read_session(path) as session, threadpool_limits(1):
-        epochs = epochs_for(name, [session])
-        train_s, decisions_ms = timed(name, epochs)
-        full_s, _ = timed(name, epochs, patience=10**6)
-        done.set()
+        with peak_memory() as sizes:
+            epochs = epochs_for(name, [session])
+            train_s, decisions_ms = timed(name, epochs)
+            full_s, _ = timed(name, epochs, patience=10**6)
         baseline_s, _ = timed("csp-svm", epochs)
     return {
         "train_s": train_s,
@@ -91,11 +81,9 @@ def speeds() -> dict[str, dict[str, float]]:
 
 
 def real() -> dict[str, dict[str, float]]:
-    files = sorted(Path(os.environ["WORKBENCH_DATA"], "error").glob("*epo.fif"))
     people = []
-    for first in range(0, len(files), 5):
-        sessions = open_sessions(files[first : first + 5], {})
-        split, own = Split(sessions[:3], sessions[3:]), []
+    for files in ERROR.people().values():
+        split, own = ERROR.split(files), []
         for name, params in REAL.values():
             earlier, later = split.epochs(name, "error")
             own.append(Validation(name, earlier, params).test_on(later).score())

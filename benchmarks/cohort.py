@@ -16,8 +16,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import psutil
-from common import show
+from common import run_command, show
 
 from workbench.live.runner import RunPlan
 from workbench.live.virtual import run_virtual
@@ -35,22 +34,8 @@ def simulate(folder: Path, n_sessions: int) -> None:
 
 
 def study(folder: Path, *flags: object) -> dict[str, Any]:
-    """Its JSON, its time, and the most memory that it and its workers held together."""
-    line = [sys.executable, "-m", "workbench", "study", str(folder), "--json", *map(str, flags)]
-    start_s, peak = time.perf_counter(), 0
-    with tempfile.TemporaryFile("w+") as out:
-        process = psutil.Popen(line, stdout=out, stderr=subprocess.DEVNULL)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(each.memory_info().rss for each in family))
-            time.sleep(0.2)
-        seconds = time.perf_counter() - start_s
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, line)
-        out.seek(0)
-        found = json.load(out)
-    return {"seconds": seconds, "peak_mb": peak / 1e6, "participants": found["participants"]}
+    found, cost = run_command("study", folder, *flags)
+    return {**cost, "participants": found["participants"]}
 
 
 @contextmanager

@@ -1,8 +1,13 @@
 """What the benchmarks share. It is no benchmark itself."""
 
 import json
+import sys
+import tempfile
+import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
 
 import numpy as np
 import psutil
@@ -55,3 +60,40 @@ def show(figures: Mapping[str, object], as_json: bool) -> None:
         return
     for name, value in figures.items():
         print(f"{name:24} {round(value, 3) if isinstance(value, float) else value}")
+
+
+@contextmanager
+def peak_memory() -> Iterator[list[int]]:
+    """Gives a list of this process's sizes in bytes, to which one is added every 20 ms."""
+    process, done = psutil.Process(), threading.Event()
+    sizes = [process.memory_info().rss]
+
+    def watch() -> None:
+        while not done.wait(0.02):
+            sizes.append(process.memory_info().rss)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield sizes
+    finally:
+        done.set()
+
+
+def run_command(*words: object, every_s: float = 0.2) -> tuple[Any, dict[str, float]]:
+    """A command's JSON; and its time, its own CPU time, and its processes' peak memory."""
+    line = [sys.executable, "-m", "workbench", *map(str, words), "--json"]
+    start_s, peak, used_s = time.perf_counter(), 0, 0.0
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as said:
+        process = psutil.Popen(line, stdout=out, stderr=said)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(each.memory_info().rss for each in family))
+                used_s = cpu_s(process)
+            time.sleep(every_s)
+        cost = {"seconds": time.perf_counter() - start_s, "cpu_s": used_s, "peak_mb": peak / 1e6}
+        for file in (out, said):
+            file.seek(0)
+        if process.returncode:
+            raise SystemExit(said.read())
+        return json.load(out), cost

@@ -2,21 +2,19 @@
 
 import argparse
 import json
-import os
-import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-import psutil
+from common import peak_memory, show
 from pyriemann.geometry.distance import distance_riemann
 from pyriemann.geometry.mean import mean_riemann
+from recordings import ERROR
 from sklearn.linear_model import LogisticRegression
 from threadpoolctl import threadpool_limits
 
-from workbench.analysis.transfer import Split, analyse_transfer
+from workbench.analysis.transfer import analyse_transfer
 from workbench.cli.output import say, table
 from workbench.core.epochs import Epochs
 from workbench.core.events import Decision, Event
@@ -25,7 +23,6 @@ from workbench.decoders.catalogue.crest import SPECS
 from workbench.decoders.filter_bank import mean_shrinkage, oriented, scatter, shrunk
 from workbench.decoders.model import epochs_for, train_model
 from workbench.decoders.registry import make_decoder
-from workbench.formats.reading import open_sessions
 from workbench.paradigms.protocol import Simulation
 from workbench.sources.simulated.participant import Participant
 
@@ -55,17 +52,10 @@ def simulate() -> Recording:
 
 def measured(work: Callable[[], T]) -> tuple[T, float, float, float]:
     """The result, the seconds on the clock and of CPU, and the process's peak memory in GB."""
-    process, done, peaks = psutil.Process(), threading.Event(), [0]
-
-    def watch() -> None:
-        while not done.wait(0.02):
-            peaks.append(process.memory_info().rss)
-
-    threading.Thread(target=watch, daemon=True).start()
     start_s, cpu_s = time.perf_counter(), time.process_time()
-    result = work()
-    done.set()
-    return result, time.perf_counter() - start_s, time.process_time() - cpu_s, max(peaks) / 1e9
+    with peak_memory() as sizes:
+        result = work()
+    return result, time.perf_counter() - start_s, time.process_time() - cpu_s, max(sizes) / 1e9
 
 
 def plain_fit(train: Epochs) -> Callable[[Epochs], tuple[Any, Any]]:
@@ -129,13 +119,11 @@ def speed() -> dict[str, float]:
     }
 
 
-def real(folder: Path) -> dict[str, dict[str, Any]]:
+def real() -> dict[str, dict[str, Any]]:
     """Each decoder, trained on every participant's first three sessions and tested on the rest."""
     scores: dict[str, dict[str, Any]] = {spec.name: {} for spec in SPECS}
-    for person in sorted({path.name.split("_")[0] for path in folder.glob("*-epo.fif")}):
-        sessions = open_sessions(sorted(folder.glob(f"{person}_*-epo.fif")))
-        split = Split(sessions[:3], sessions[3:])
-        for result in analyse_transfer(split, list(scores), only_transfer=True):
+    for person, files in ERROR.people().items():
+        for result in analyse_transfer(ERROR.split(files), list(scores), only_transfer=True):
             scores[result.decoder][person] = result.transfer
         say(f"{person}: done")
     return {
@@ -156,14 +144,9 @@ def main() -> None:
     )
     args = parser.parse_args()
     if not args.real:
-        figures = speed()
-        rows = [(name, f"{value:.3g}") for name, value in figures.items()]
-        print(json.dumps(figures, indent=1) if args.json else table(("figure", "value"), rows))
+        show(speed(), args.json)
         return
-    folder = Path(os.environ.get("WORKBENCH_DATA", "")) / "error"
-    if not any(folder.glob("*-epo.fif")):
-        parser.error("set WORKBENCH_DATA to the folder that holds error/*-epo.fif")
-    scores = real(folder)
+    scores = real()
     lines = [[name, *row.values()] for name, row in scores.items()]
     print(json.dumps(scores, indent=1) if args.json else table(["decoder", *scores["wm"]], lines))
 

@@ -6,10 +6,8 @@ Everyone gets the same configuration, is trained on earlier files and is tested 
 
 import argparse
 import json
-import os
 import time
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 import mne
@@ -17,25 +15,19 @@ import numpy as np
 from crest import N_TRAIN, simulate
 from pyriemann.estimation import BlockCovariances, Covariances, XdawnCovariances
 from pyriemann.tangentspace import TangentSpace
+from recordings import ERROR, IMAGERY, SSVEP, DataSet
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
 from workbench.analysis.forecast.files import ForecastChoice, forecast_files
-from workbench.analysis.transfer import Split
 from workbench.analysis.validation import Held, Score, Validation
 from workbench.cli.output import say, table
 from workbench.core.epochs import Epochs
 from workbench.core.events import Decision, flicker_hz
 from workbench.decoders.model import epochs_for, train_model
-from workbench.formats.reading import open_sessions
 
-# Each task's files, how many a person has and how many calibrate, its labels and its window.
-SETS: dict[str, tuple[str, int, int, dict[str, str], Any]] = {
-    "imagery": ("*.edf", 3, 2, {"T1": "left", "T2": "right"}, (0.5, 3.5)),
-    "error": ("*-epo.fif", 5, 3, {}, None),
-    "ssvep": ("*raw.fif", 2, 1, {"2": "13Hz", "3": "21Hz", "4": "17Hz"}, (1.0, 5.0)),
-}
+SETS = {each.task: each for each in (IMAGERY, ERROR, SSVEP)}
 OURS = {
     "imagery": ["tangent"],
     "error": ["xdawn", "toeplitz"],
@@ -94,19 +86,11 @@ def scores(earlier: Epochs, later: Epochs) -> dict[str, Score]:
     return found
 
 
-def by_person(folder: Path, task: str) -> list[list[Path]]:
-    pattern, n_files = SETS[task][:2]
-    files = sorted((folder / task).glob(pattern))
-    return [files[at : at + n_files] for at in range(0, len(files), n_files)]
-
-
-def real(folder: Path, task: str) -> dict[str, dict[str, Any]]:
-    (n_earlier, codes, window_s), people = SETS[task][2:], []
-    for files in by_person(folder, task):
-        sessions = open_sessions(files, codes)
-        split = Split(sessions[:n_earlier], sessions[n_earlier:])
-        people.append(scores(*split.epochs("auto", task, window_s)))
-        say(f"{files[0].name}: done")
+def real(data: DataSet) -> dict[str, dict[str, Any]]:
+    people = []
+    for person, files in data.people().items():
+        people.append(scores(*data.split(files).epochs("auto", data.task, data.window_s)))
+        say(f"{person}: done")
     return {
         name: {
             "accuracy": float(np.mean([own[name].accuracy for own in people])),
@@ -118,11 +102,11 @@ def real(folder: Path, task: str) -> dict[str, dict[str, Any]]:
     }
 
 
-def forecasts(folder: Path) -> dict[str, dict[str, Any]]:
+def forecasts() -> dict[str, dict[str, Any]]:
     """The mean forecast, with each imagery participant paired in order with an error one."""
-    imagery, errors = (by_person(folder, task) for task in ("imagery", "error"))
+    imagery, errors = IMAGERY.people().values(), ERROR.people().values()
     found = [
-        forecast_files(ForecastChoice(None, own, others, *SETS["imagery"][3:]))[0]
+        forecast_files(ForecastChoice(None, own, others, IMAGERY.codes, IMAGERY.window_s))[0]
         for own, others in zip(imagery, errors, strict=False)
     ]
     return {
@@ -164,15 +148,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--only", choices=("accuracy", "forecast", "speed"))
-    args, folder = parser.parse_args(), Path(os.environ.get("WORKBENCH_DATA", ""))
+    args = parser.parse_args()
     mne.set_log_level("error")
     results: dict[str, dict[str, dict[str, Any]]] = {}
-    if args.only != "speed" and not all((folder / task).is_dir() for task in SETS):
-        parser.error(f"set WORKBENCH_DATA to the folder that holds {', '.join(SETS)}")
     if args.only in (None, "accuracy"):
-        results = {task: real(folder, task) for task in SETS}
+        results = {task: real(data) for task, data in SETS.items()}
     if args.only in (None, "forecast"):
-        results["forecast"] = forecasts(folder)
+        results["forecast"] = forecasts()
     if args.only in (None, "speed"):
         results["speed"] = {task: speed(task) for task in SETS}
     if args.json:

@@ -5,18 +5,14 @@ same samples into HDF5. An hour needs 7 GB in the temporary folder.
 """
 
 import argparse
-import json
-import subprocess
-import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
-import psutil
+from common import run_command, show
 
 from workbench.core.montage import cap
 
@@ -63,25 +59,9 @@ def bare_copy_s(folder: Path) -> float:
     return seconds
 
 
-def command(folder: Path, *words: object) -> dict[str, Any]:
-    start_s, peak, cpu_s = time.perf_counter(), 0, 0.0
-    with (folder / "out.json").open("w+") as out:
-        line = [sys.executable, "-m", "workbench", *map(str, words), "--json"]
-        process = psutil.Popen(line, stdout=out)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak, cpu_s = max(peak, process.memory_info().rss), sum(process.cpu_times()[:2])
-            time.sleep(0.01)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, line)
-        out.seek(0)
-        results = json.load(out).get("results")
-    scores = {"accuracy": results[0]["accuracy"]} if results else {}
-    return {
-        "seconds": time.perf_counter() - start_s,
-        "cpu_s": cpu_s,
-        "peak_mb": peak / 1e6,
-    } | scores
+def command(*words: object) -> dict[str, float]:
+    found, cost = run_command(*words, every_s=0.02)
+    return cost | ({"accuracy": found["results"][0]["accuracy"]} if "results" in found else {})
 
 
 def measure(minutes: float) -> dict[str, Any]:
@@ -90,11 +70,9 @@ def measure(minutes: float) -> dict[str, Any]:
         source, session = write_brainvision(folder, minutes), folder / "long.h5"
         baseline_s = bare_copy_s(folder)
         steps = {
-            "import": command(
-                folder, "import", source, "--events", "S1=left,S2=right", "--out", session
-            ),
-            "info": command(folder, "info", session),
-            "evaluate": command(folder, "evaluate", session, "--decoder", "csp"),
+            "import": command("import", source, "--events", "S1=left,S2=right", "--out", session),
+            "info": command("info", session),
+            "evaluate": command("evaluate", session, "--decoder", "csp"),
         }
     totals = {key: sum(step[key] for step in steps.values()) for key in ("seconds", "cpu_s")}
     return {"minutes": minutes, "baseline_s": baseline_s, **totals, "steps": steps}
@@ -114,10 +92,7 @@ def main() -> None:
         "cpu_time_ratio": long["cpu_s"] / short["cpu_s"],
         "import_to_baseline": long["steps"]["import"]["seconds"] / long["baseline_s"],
     }
-    if args.json:
-        print(json.dumps(figures | {"runs": [short, long]}, indent=1))
-    else:
-        print("\n".join(f"{name:20}{value:.2f}" for name, value in figures.items()))
+    show(figures | ({"runs": [short, long]} if args.json else {}), args.json)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from workbench.analysis.cohort.running import Cohort, run_study
-from workbench.analysis.cohort.study import Options
+from workbench.analysis.options import Options
 from workbench.analysis.ssvep.person import Scorer
 from workbench.analysis.ssvep.trials import cut_trials
 from workbench.decoders.segment_lda import deal_folds, fit_discriminants

@@ -22,7 +22,7 @@ from workbench.gui.application import open_main_window
 from workbench.gui.panels.erp.panel import ErpPanel
 from workbench.gui.panels.wizard.panel import WizardPanel
 from workbench.gui.theme import apply_theme
-from workbench.gui.widgets.basics import CommandHint
+from workbench.gui.widgets.command_hint import CommandHint
 from workbench.gui.widgets.job_bar import JobBar
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"

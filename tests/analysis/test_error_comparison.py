@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import ttest_rel
 
-from workbench.analysis.cohort.study import Options, load_study
+from workbench.analysis.cohort.study import load_study
 from workbench.analysis.error_comparison import shared_splits
+from workbench.analysis.options import Options
 from workbench.core.errors import WorkbenchError
 from workbench.decoders.model import epochs_for
 from workbench.store.session import read_session

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.stats import binomtest
+from scipy.stats import binom, binomtest
 
 from workbench.analysis.metrics import chance_limit, control
 from workbench.core.events import Event
@@ -46,3 +46,10 @@ def test_control_is_above_chance_by_the_exact_binomial_test(n):
     for hits in range(n + 1):
         exact = binomtest(n + hits, 2 * n, alternative="greater").pvalue < 0.025
         assert trials(n, hits, 3, n, timeouts=5).above_chance == exact
+
+
+@pytest.mark.parametrize(("value", "guess"), [(0, 0.5), (4, 0.25), (0.6, 0.6)])
+def test_the_hits_needed_are_those_of_a_binomial_test_against_the_right_guess(value, guess):
+    ends = [Event("trial_end", target=side, text="hit", value=value) for side in "ab" * 10]
+    assert control(ends, 1, 1).hits_needed == binom.isf(0.025, 20, guess) + 1
+    assert np.isnan(control(ends[:2], 1, 1).hits_needed)

@@ -1,7 +1,8 @@
 import pytest
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.events import Event, parse_codes, parse_marker, relabel, valid_events
+from workbench.core.events import Event, parse_marker, relabel, valid_events
+from workbench.core.parsing import parse_codes
 
 
 def test_our_events_survive_a_marker_stream_and_other_text_stays_a_code():

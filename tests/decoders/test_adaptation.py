@@ -82,7 +82,7 @@ def test_changing_later_data_never_changes_an_earlier_decision(imagery):
 def test_a_burst_of_artefacts_teaches_nothing(imagery):
     decoder, later, _ = imagery
     burst = np.random.default_rng(0).normal(0, 200, later[:15].shape)
-    proba, details = decoder.explain_batch(decoder.prepare([*later[:10], *burst, *later[10:30]]))
+    proba, details, _ = decoder.follow(decoder.prepare([*later[:10], *burst, *later[10:30]]))
     assert set(details["updates"][9:25]) == {10}
     assert np.abs(proba[10:25] - 0.5).max() < 0.1
     np.testing.assert_allclose(proba[25:], decoder.predict_proba(later[:30])[10:])
@@ -92,7 +92,7 @@ def test_a_failed_electrode_is_stood_in_for(imagery):
     decoder, later, truth = imagery
     broken = later.copy()
     broken[:, CAPS["8"].index("Cz")] *= 300
-    proba, details = decoder.explain_batch(decoder.prepare(broken))
+    proba, details, _ = decoder.follow(decoder.prepare(broken))
     assert set(details["channels mended"]) == {1}
     assert np.mean(decoder.classes_[proba.argmax(axis=1)] == truth) > 0.75
 
@@ -138,7 +138,7 @@ def test_fusion_carries_on_when_its_best_source_turns_to_noise(planted):
     trust = {}
     for flicker_uv in (6.0, 0.0):
         later, truth, shown, _ = three_sources(1, flicker_uv)
-        proba, details = decoder.explain_batch(decoder.prepare(later, shown=shown))
+        proba, details, _ = decoder.follow(decoder.prepare(later, shown=shown))
         assert np.mean(decoder.classes_[proba.argmax(axis=1)] == truth) > 0.85
         trust[flicker_uv] = details["ssvep trust"][-20:].mean()
     assert trust[0.0] < 0.6 < 0.8 < trust[6.0]

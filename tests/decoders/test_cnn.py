@@ -5,7 +5,7 @@ from scipy.signal import correlate
 
 from workbench.core.epochs import Layout
 from workbench.core.progress import reporting_to
-from workbench.decoders.interpolation import fill_classes
+from workbench.decoders.augmentation import fill_classes
 from workbench.decoders.network import Layers, cross_entropy
 from workbench.decoders.registry import make_decoder
 

@@ -54,13 +54,13 @@ def running(process):
 
 
 @contextmanager
-def workbench_running(plan, name, out):
+def workbench_running(plan, name, out, *flags):
     """`bci-workbench run` in a process group of its own, once its first block is done."""
     protocol, model = out.with_name("protocol.toml"), out.with_name(".model.h5")
     protocol.write_text(dump_protocol(plan.protocol), encoding="utf-8")
     save_model(plan.models["imagery"].unpack(), model)
     line = [sys.executable, "-m", "workbench", "run", protocol, "--model", model, "--headless"]
-    line += ["--source", f"lsl:{name}", "--out", out]
+    line += ["--source", f"lsl:{name}", "--out", out, *flags]
     with subprocess.Popen(line, start_new_session=True) as console:
         try:
             wait_until(lambda: logged(out, "block_start: block 3"))
@@ -73,8 +73,9 @@ def workbench_running(plan, name, out):
 def test_killing_everything_keeps_the_recording_and_the_session_resumes(
     amplifier, name, online_plan, tmp_path, cli
 ):
-    amplifier()
-    with workbench_running(online_plan, name, out := tmp_path / "s.h5") as (console, children):
+    amplifier(labels=["", "", "", "", "counter"], unit="volts")
+    out, corrections = tmp_path / "s.h5", ["--channel-names", "C3,Cz,C4,Pz", "--unit", "uV"]
+    with workbench_running(online_plan, name, out, *corrections) as (console, children):
         time.sleep(1.3)  # into the block: any moment would do
         killed_s = clock()
         os.killpg(console.pid, signal.SIGKILL)
@@ -86,17 +87,25 @@ def test_killing_everything_keeps_the_recording_and_the_session_resumes(
     assert [entry.resumable for entry in scan(tmp_path)] == [True]
     before = out.read_bytes()
     assert "--resume" in cli("run", "quick-cursor", "--fast", "--out", out, fails=True)
-    assert cli("run", "--resume", out, "--source", f"lsl:{name}", "--headless")["complete"]
+    made_up = cli("run", "--resume", out, "--source", "simulated", "--headless", fails=True)
+    assert "holds real EEG, and this source is simulated" in made_up
+    assert cli("run", "--resume", out, "--headless")["complete"]
     with read_session(out) as session:
         assert (len(session.paths), trials(session)) == (2, [2, 2, 3, 3])
     assert out.read_bytes() == before
     assert not [p for c in children for p in Path("/dev/shm").glob(f"bciwb-{c.pid}-*")]
 
 
-def test_a_dead_console_stops_nothing_and_leaves_nothing(amplifier, name, online_plan, tmp_path):
+@pytest.mark.parametrize("death", ["killed", "its terminal closed"])
+def test_a_dead_console_stops_nothing_and_leaves_nothing(
+    amplifier, name, online_plan, tmp_path, death
+):
     amplifier()
     with workbench_running(online_plan, name, out := tmp_path / "s.h5") as (console, children):
-        console.kill()
+        if death == "killed":
+            console.kill()
+        else:
+            os.killpg(console.pid, signal.SIGHUP)
         wait_until(lambda: not any(map(running, children)))
     with read_session(out) as session:
         assert (session.complete, trials(session)) == (True, [2, 2, 3, 3])

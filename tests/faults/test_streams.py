@@ -8,7 +8,7 @@ import pytest
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.events import Decision, valid_events
-from workbench.dsp.timing import locate, recording_jumps
+from workbench.dsp.timestamps import locate, recording_jumps
 from workbench.live import messages as m
 from workbench.sources.lsl import configuration
 from workbench.store.session import read_session

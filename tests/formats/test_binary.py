@@ -5,7 +5,7 @@ import pytest
 from scipy.io import savemat
 
 from workbench import WorkbenchError, open_session
-from workbench.dsp.timing import event_samples, recording_jumps
+from workbench.dsp.timestamps import event_samples, recording_jumps
 
 
 def test_bci2000_gains_names_and_states_across_bytes(tmp_path, bci2000, values):

@@ -9,7 +9,7 @@ from workbench import WorkbenchError, open_session
 from workbench.core.channels import Channel
 from workbench.core.events import Event
 from workbench.core.recording import ArraySamples
-from workbench.dsp.timing import event_samples
+from workbench.dsp.timestamps import event_samples
 from workbench.formats.export.writing import export_session
 from workbench.store.session import Session, SessionInfo
 

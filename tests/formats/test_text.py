@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from workbench import WorkbenchError, open_session
-from workbench.dsp.timing import event_samples, recording_jumps
+from workbench.dsp.timestamps import event_samples, recording_jumps
 from workbench.formats.montage_files import channel_names
 
 PROGRAMS = "plain openbci-old openbci-new brainflow muse-lsl mind-monitor openvibe emotiv unicorn"

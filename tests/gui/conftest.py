@@ -80,12 +80,13 @@ class User:
         path.write_text(dump_protocol(build_protocol(fields)), encoding="utf-8")
         return fields["name"]
 
-    def set_up_session(self, protocol, person="strong", decoder=None, code="P01"):
+    def set_up_session(self, protocol, person="strong", decoder=None, code="P01", blind=False):
         """Click through the wizard from the start page to the practice's briefing."""
         self.go_to("start")
         self.press("Run a session")
         wizard = self.window.panel("wizard")
         self.type(wizard.participant.code, code)
+        wizard.participant.blind.setChecked(blind)
         self.press("Next")
         wizard.protocol.select(protocol)
         wizard.protocol.decoder.pick(decoder)

@@ -1,6 +1,7 @@
 """The wizard, with the simulated participant on real LSL."""
 
 from workbench.analysis.redecode import redecode
+from workbench.core.channels import adjust_channels
 from workbench.core.events import valid_events
 from workbench.gui.application import open_main_window
 from workbench.gui.panels.wizard.panel import STEPS
@@ -46,7 +47,8 @@ def test_closing_asks_first_and_the_next_start_resumes(user, qtbot):
         simulation={"n_channels": 8},
         **brief,
     )
-    wizard = user.set_up_session(name)
+    wizard = user.set_up_session(name, blind=True)
+    user.state.set_channels(adjust_channels(user.state.channels, bad=["O1"]))
     user.press("Skip the practice")
     user.press("Start the block")
     user.until(lambda: any(event.kind == "block_done" for event in user.state.live_events))
@@ -63,6 +65,8 @@ def test_closing_asks_first_and_the_next_start_resumes(user, qtbot):
     again.sees("electrodes in use look good")
     again.press("Next")
     again.press("Resume the session")
+    assert again.state.blind
+    assert [channel.name for channel in again.state.channels if channel.bad] == ["O1"]
     wizard = again.window.panel("wizard")
     again.see_through(wizard)
     again.sees("The session is complete.")

@@ -43,7 +43,7 @@ def test_too_few_trials_are_named_and_the_calibration_is_kept(cli, tmp_path):
         ("step_s = 0.5", "at least 1.1 s"),
         ("step_s = ", "not valid TOML"),
         ('imagery_decoder = "cps"', "no decoder 'cps'"),
-        ('imagery_decoder = "errp-wm"', "is for error"),
+        ('imagery_decoder = "errp-wm"', "is a decoder for error"),
         ('[simulation]\nchannels = ["O1", "O2"]', "at or near Cz"),
     ],
 )

@@ -8,7 +8,7 @@ from workbench.analysis.transfer import Split
 from workbench.core.errors import WorkbenchError
 from workbench.core.events import Decision, Event
 from workbench.decoders.model import train_model
-from workbench.live.planning import check_decoders
+from workbench.live.planning import check_protocol
 from workbench.paradigms.media import film_frames
 from workbench.paradigms.registry import build_protocol, load_protocol
 from workbench.paradigms.script import Show
@@ -103,7 +103,7 @@ def test_what_cannot_work_is_refused_before_the_session(tmp_path):
         ("sounds", tmp_path, r"open\.wav.*not an uncompressed WAV"),
     ):
         with pytest.raises(WorkbenchError, match=cause):
-            check_decoders(changed(**{setting: str(folder)}))
+            check_protocol(changed(**{setting: str(folder)}))
 
 
 def test_a_labs_frames_are_taken_in_the_order_of_their_numbers(tmp_path):

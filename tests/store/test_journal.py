@@ -72,3 +72,33 @@ def test_a_file_being_recorded_is_neither_read_nor_replaced(tmp_path):
             read_session(tmp_path / "a.h5")
         with pytest.raises(WorkbenchError, match="being recorded"):
             SessionWriter(tmp_path / "a.h5", HEADER, SessionInfo(), overwrite=True)
+
+
+def test_a_crash_while_a_file_is_made_leaves_a_session_or_nothing(tmp_path, monkeypatch):
+    (live := tmp_path / "live").mkdir()
+    crashes, write_at = [], journal._write_at
+
+    def write_and_crash(file, offset, data):
+        write_at(file, offset, data)
+        crashes.append(shutil.copytree(live, tmp_path / str(len(crashes))) / "a.h5")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(journal, "_write_at", write_and_crash)
+        writer = SessionWriter(live / "a.h5", HEADER, SessionInfo())
+    writer.close(True)
+    assert {path.exists() for path in crashes} == {False, True}
+    for path in crashes:
+        if not path.exists():  # what the crash left does not stand in the way
+            SessionWriter(path, HEADER, SessionInfo()).close(False)
+        with read_session(path) as session:
+            assert (session.channels, session.complete) == (HEADER.channels, False)
+        assert list(path.parent.iterdir()) == [path]
+
+
+def test_of_two_writers_that_start_at_once_only_one_gets_the_name(tmp_path):
+    with (
+        journal.JournalledFile(tmp_path / "a.h5"),
+        pytest.raises(WorkbenchError, match="taken by another program"),
+    ):
+        journal.JournalledFile(tmp_path / "a.h5")
+    assert not list(tmp_path.iterdir())

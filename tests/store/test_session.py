@@ -83,3 +83,13 @@ def test_a_session_reads_no_other_file(path, way):
             file.create_virtual_dataset("samples", layout)
     with pytest.raises(WorkbenchError, match="'samples' is a link"):
         read_session(path)
+
+
+@pytest.mark.parametrize("n_bytes", [0, 5000])
+def test_a_damaged_part_does_not_keep_the_others_shut(path, n_bytes):
+    later = next_part(path)
+    write_session(later, RECORDING, SessionInfo(previous="a.h5", identity="one"), False)
+    later.write_bytes(later.read_bytes()[:n_bytes])
+    with read_session(path) as session:
+        assert session.n_samples == 500
+        assert "a.part2.h5 is damaged" in session.notes[0]

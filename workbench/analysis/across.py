@@ -47,7 +47,7 @@ def across_sessions(
     """Every labelled epoch of a session counts, on the channels that all the sessions share."""
     if not 1 < len(sessions) <= MOST_SESSIONS:
         raise WorkbenchError(f"Choose 2 to {MOST_SESSIONS} sessions, not {len(sessions)}.")
-    task = task if len(decoder_spec(decoder).tasks) > 1 else None
+    task = decoder_spec(decoder).settled_by(task)
     pooled = epochs_for(decoder, sessions, task, window_s)
     task, layout, notes = pooled.task, pooled.layout, list(pooled.notes)
     del pooled

@@ -13,6 +13,7 @@ from workbench.core.recording import Recording, Window
 from workbench.dsp.epoching import plan_layout
 from workbench.dsp.filters import Band, bandpass, common_average
 
+MAP_LIMITS = (-100.0, 150.0)  # the usual colour scale, in percent
 _RATE_HZ = 100.0
 _MAP_HZ = np.arange(5.0, 36.0)
 _MAP_STEP = 5
@@ -87,8 +88,7 @@ class ErdBuilder:
 
     def _shape(self, epoch: FloatArray) -> FloatArray:
         """-> (2, n_channels, n_times): the referenced signal, and its power in the band"""
-        if not self._layout.bipolar and len(epoch) > 2:
-            epoch = common_average(epoch)
+        epoch = common_average(epoch, self._layout.bipolar)
         epoch = epoch - epoch.mean(axis=1, keepdims=True)
         power = bandpass(epoch, self._layout.rate_hz, self._settings.band_hz, order=4) ** 2
         return np.stack([epoch, power])[..., self._span]

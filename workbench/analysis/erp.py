@@ -79,8 +79,8 @@ class ErpBuilder:
 
     def _shape(self, epoch: FloatArray) -> FloatArray:
         settings = self._settings
-        if settings.average_reference and not self._layout.bipolar:
-            epoch = common_average(epoch)
+        if settings.average_reference:
+            epoch = common_average(epoch, self._layout.bipolar)
         if settings.band_hz:
             epoch = bandpass(epoch, self._layout.rate_hz, settings.band_hz, order=4)
         epoch = epoch[:, self._span]

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from workbench.core.arrays import FloatArray
 
 Numbers = Sequence[float] | FloatArray
+ACCURACY = "Balanced accuracy"
 
 
 def cell_text(value: object) -> str:

@@ -1,7 +1,7 @@
 """Accuracy against chance, and how well a cursor was controlled."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb
 
 import numpy as np
@@ -84,6 +84,12 @@ class Control:
             return bool(binom.sf(self.hits - 1, ended, self.trust_shown) < 1 / 40)
         ways = (comb(ended, lost) * (self.n_choices - 1) ** lost for lost in range(self.misses + 1))
         return bool(40 * sum(ways) < self.n_choices**ended)
+
+    @property
+    def hits_needed(self) -> float:
+        """The fewest hits that are ``above_chance`` if every trial ends; NaN if none would be."""
+        outcomes = (replace(self, hits=hits, misses=self.n - hits) for hits in range(self.n + 1))
+        return next((each.hits for each in outcomes if each.above_chance), np.nan)
 
 
 def control(events: Sequence[Event], step_s: float, rest_s: float) -> Control:

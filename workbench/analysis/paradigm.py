@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from workbench.analysis.cohort.study import Options
 from workbench.analysis.findings import Document
+from workbench.analysis.options import Options
 from workbench.core.errors import WorkbenchError, listed
 from workbench.core.events import valid_events
 from workbench.store.session import Session
@@ -20,10 +20,6 @@ def own_analysis(session: Session) -> str | None:
     return (
         "hand-correction" if {"open", "close"} <= labels and labels & {"correct", "error"} else None
     )
-
-
-def has_own_analysis(session: Session) -> bool:
-    return own_analysis(session) is not None
 
 
 def own_document(sessions: Sequence[Session], options: Options) -> Document:

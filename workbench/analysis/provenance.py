@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from importlib import metadata
 from typing import Any
 
-from workbench.analysis.cohort.study import Options
 from workbench.analysis.findings import Item, Section, Table
 from workbench.analysis.metrics import samples_lost
+from workbench.analysis.options import Options
 from workbench.core.epochs import Epochs
 from workbench.core.errors import listed
 from workbench.core.events import valid_events
@@ -26,7 +26,7 @@ def facts(session: Session) -> Facts:
     ends = [event for event in valid_events(session.events) if event.kind == "trial_end"]
     return {
         "file": session.name,
-        "date": "" if session.info.source.startswith("import:") else session.info.created[:10],
+        "date": f"{made:%Y-%m-%d}" if (made := session.info.recorded) else "",
         "protocol": protocol.name if protocol else "",
         "trials": dict(Counter(event.phase for event in ends if event.phase != "practice")),
         "n_channels": sum(channel.usable for channel in session.channels),

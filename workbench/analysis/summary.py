@@ -1,7 +1,7 @@
 """What a session holds, and how it went."""
 
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -49,10 +49,10 @@ def score_decisions(session: Session, condition: str | None = None) -> Decoding:
     )
 
 
-def session_control(session: Session) -> dict[str, Control]:
-    """Hit rate, ITR and the rest, for each online condition of a session's protocol."""
-    protocol = session.protocol
-    return control_by_condition(session.events, *protocol.pace_s()) if protocol else {}
+def session_control(session: Session, pooled: bool = False) -> dict[str, Control]:
+    """Hit rate, ITR and the rest, for each online condition, or for all as one called 'online'."""
+    events = [replace(e, condition="online") if pooled else e for e in session.events]
+    return control_by_condition(events, *ran.pace_s()) if (ran := session.protocol) else {}
 
 
 def results(session: Session) -> dict[str, Any]:

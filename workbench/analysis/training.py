@@ -10,12 +10,12 @@ import numpy as np
 from workbench.core.arrays import FloatArray
 from workbench.core.epochs import Epochs
 from workbench.core.events import in_blocks
-from workbench.core.progress import tracked
-from workbench.core.recording import Recording, Window
+from workbench.core.progress import stage, tracked
+from workbench.core.recording import Window
 from workbench.decoders.model import Model, epochs_for, train_model
 from workbench.decoders.registry import decoder_spec
 from workbench.dsp.cleaning import Cleaning, Survey, survey
-from workbench.formats.reading import open_sessions
+from workbench.formats.reading import opened
 
 if TYPE_CHECKING:
     from workbench.analysis.validation import Score
@@ -47,45 +47,37 @@ class Judged:
     roc: dict[str, tuple[FloatArray, FloatArray]]
 
 
-def _epochs(choice: TrainingChoice, name: str, sessions: Sequence[Recording]) -> Epochs:
-    task = choice.task if len(decoder_spec(name).tasks) > 1 else None
-    return epochs_for(name, sessions, task, choice.window_s, in_blocks(choice.blocks))
+def _epochs(choice: TrainingChoice, name: str) -> Epochs:
+    task = decoder_spec(name).settled_by(choice.task)
+    with opened(choice.paths, choice.codes) as sessions:
+        return epochs_for(name, sessions, task, choice.window_s, in_blocks(choice.blocks))
 
 
 def survey_training(
     choice: TrainingChoice, steps: Sequence[str], interpolate: Sequence[str] | None
 ) -> tuple[Survey, float]:
     """What cleaning would do to the first decoder's epochs, and their sampling rate."""
-    sessions = open_sessions(choice.paths, choice.codes)
-    try:
-        epochs = _epochs(choice, choice.decoders[0], sessions)
-    finally:
-        for session in sessions:
-            session.close()
+    epochs = _epochs(choice, choice.decoders[0])
     return survey(epochs.data, epochs.layout, steps, interpolate), epochs.layout.rate_hz
 
 
 def train_and_judge(choice: TrainingChoice) -> list[Judged]:
+    return [_judged(choice, name) for name in tracked(choice.decoders, "Training")]
+
+
+def _judged(choice: TrainingChoice, name: str) -> Judged:
     from sklearn.metrics import roc_curve
 
     from workbench.analysis.validation import Validation
 
-    sessions, results = open_sessions(choice.paths, choice.codes), []
-    try:
-        for name in tracked(choice.decoders, "Training"):
-            for stage in tracked(("cut", "score", "train"), f"Training {name}"):
-                if stage == "cut":
-                    epochs = _epochs(choice, name, sessions)
-                elif stage == "score":
-                    score = Validation(name, epochs, {"cleaning": choice.steps}).cross_validate()
-                else:
-                    model = train_model(epochs, name, cleaning=choice.cleaning)
-            truth = np.concatenate([run.truth for run in score.runs])
-            proba = np.concatenate([run.proba for run in score.runs])
-            shown = list(enumerate(score.classes))[1 if len(score.classes) == 2 else 0 :]
-            roc = {label: roc_curve(truth == code, proba[:, code])[:2] for code, label in shown}
-            results.append(Judged(model, score, roc))
-    finally:
-        for session in sessions:
-            session.close()
-    return results
+    with stage(0, 3, f"Reading for {name}"):
+        epochs = _epochs(choice, name)
+    with stage(1, 3, f"Scoring {name}"):
+        score = Validation(name, epochs, {"cleaning": choice.steps}).cross_validate()
+    with stage(2, 3, f"Training {name}"):
+        model = train_model(epochs, name, cleaning=choice.cleaning)
+    truth = np.concatenate([run.truth for run in score.runs])
+    proba = np.concatenate([run.proba for run in score.runs])
+    shown = list(enumerate(score.classes))[1 if len(score.classes) == 2 else 0 :]
+    roc = {label: roc_curve(truth == code, proba[:, code])[:2] for code, label in shown}
+    return Judged(model, score, roc)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.validation import Held, Score, Validation
+from workbench.core.arrays import BoolArray
 from workbench.core.epochs import Epochs
 from workbench.core.errors import WorkbenchError
 from workbench.core.events import Event, tasks_in, valid_events
-from workbench.core.progress import tracked
+from workbench.core.progress import stage, tracked
 from workbench.core.recording import Recording, Window
-from workbench.decoders.model import epochs_for
-from workbench.decoders.registry import decoder_spec
+from workbench.decoders.model import epochs_for, task_for
+from workbench.decoders.registry import USUAL_DECODERS, decoder_spec
 from workbench.dsp.epoching import choose_task, cut_epochs
 from workbench.store.session import Session
 
@@ -22,12 +23,16 @@ BARS_EXPLAINED = (
     "Calibration and online are cross-validated within each; transfer is trained on the first and "
     "tested on the second."
 )
-_USUAL_DECODERS = {"imagery": "csp", "error": "errp-wm", "ssvep": "fbcca"}
+
+
+def _missing_phases(session: Recording) -> list[str]:
+    phases = {event.phase for event in valid_events(session.events) if event.trial}
+    return [phase for phase in BARS[:2] if phase not in phases]
 
 
 def has_phases(session: Recording) -> bool:
     """Whether it has trials of both calibration and online use."""
-    return {*BARS[:2]} <= {event.phase for event in valid_events(session.events) if event.trial}
+    return not _missing_phases(session)
 
 
 @dataclass(frozen=True)
@@ -40,8 +45,7 @@ class Split:
 
     @classmethod
     def of(cls, session: Recording) -> "Split":
-        phases = {event.phase for event in valid_events(session.events) if event.trial}
-        if missing := [phase for phase in BARS[:2] if phase not in phases]:
+        if missing := _missing_phases(session):
             raise WorkbenchError(
                 f"{session.name} has no {' or '.join(missing)} blocks, so it shows no transfer by "
                 "itself. Compare two recordings, with --calibration and --online."
@@ -134,7 +138,7 @@ def usual_decoders(sessions: Sequence[Session], task: str | None = None) -> list
     """Those that the first session's protocol trains; else a standard one for each task."""
     own = [n for n in session_decoders(sessions[0]) if task in (None, *decoder_spec(n).tasks)]
     tasks = [task] if task else tasks_in(event for each in sessions for event in each.events)
-    return own or [_USUAL_DECODERS[name] for name in tasks or [choose_task(sessions)]]
+    return own or [USUAL_DECODERS[name] for name in tasks or [choose_task(sessions)]]
 
 
 def analyse_transfer(
@@ -152,9 +156,8 @@ def analyse_transfer(
     cut: dict[object, tuple[Epochs, Epochs]] = {}
     results = []
     for spec in tracked([decoder_spec(name) for name in decoders], "Analysing transfer"):
-        # --task settles which task a versatile decoder takes; the others have only their own.
-        own_task = task if len(spec.tasks) > 1 else None
-        key = spec.tasks, spec.rate_hz
+        own_task = task_for(spec.name, split.calibration, spec.settled_by(task))
+        key = own_task, spec.rate_for(own_task)
         if key not in cut:
             cut[key] = split.epochs(spec.name, own_task, window_s)
         params = settings.get(spec.name, {})
@@ -171,32 +174,32 @@ def _analyse(
     only_transfer: bool,
     seed: int,
 ) -> Transfer:
-    calibration = Validation(name, earlier, params, seed)
-    conditions = later.field("condition")
-    parts = {str(c): conditions == c for c in np.unique(conditions) if c}
-    parts = {c: among for c, among in parts.items() if len(set(later.labels[among])) > 1}
-    if len(parts) < 2:
-        parts = {}
-    stages = ["transfer"] if only_transfer else ["transfer", "calibration", "online", *parts]
-    scores: dict[int, Score] = {}
-    notes = []
-    for index, stage in enumerate(tracked(stages, f"Scoring {name}")):
-        if index == 0:
-            held = calibration.test_on(later)
-            continue
+    calibration, conditions = Validation(name, earlier, params, seed), _conditions(later)
+    within = {"calibration": earlier, "online": later}
+    within |= {f"{c} blocks": later.take(among) for c, among in conditions.items()}
+    within = {} if only_transfer else within
+    with stage(0, len(within) + 1, f"Scoring {name}"):
+        held = calibration.test_on(later)
+    scores, notes = {}, []
+    for index, (part, epochs) in enumerate(within.items(), 1):
         try:
-            if index == 1:
-                scores[index] = calibration.cross_validate(folds)
-            else:
-                epochs = later if index == 2 else later.take(parts[stage])
-                scores[index] = Validation(name, epochs, params, seed).cross_validate(folds)
+            with stage(index, len(within) + 1, f"Scoring {name}"):
+                own = calibration if epochs is earlier else Validation(name, epochs, params, seed)
+                scores[part] = own.cross_validate(folds)
         except WorkbenchError as error:
-            if index <= 2:
-                notes.append(f"No cross-validated {stage} accuracy. {error}")
+            if part in BARS:
+                notes.append(f"No cross-validated {part} accuracy. {error}")
     by_condition = {
-        condition: {"online": scores.get(index), "transfer": held.score(among)}
-        for index, (condition, among) in enumerate(parts.items(), 3)
+        c: {"online": scores.get(f"{c} blocks"), "transfer": held.score(among)}
+        for c, among in conditions.items()
     }
-    notes = [*calibration.notes, *notes]
-    bars = scores.get(1), scores.get(2), held.score()
-    return Transfer(name, *bars, by_condition, held, tuple(notes), earlier, params)
+    bars = scores.get("calibration"), scores.get("online"), held.score()
+    return Transfer(name, *bars, by_condition, held, (*calibration.notes, *notes), earlier, params)
+
+
+def _conditions(epochs: Epochs) -> dict[str, BoolArray]:
+    """Which epochs are of each condition, if there are several with more than one class."""
+    names = epochs.field("condition")
+    found = {str(name): names == name for name in np.unique(names) if name}
+    found = {name: among for name, among in found.items() if len(set(epochs.labels[among])) > 1}
+    return found if len(found) > 1 else {}

@@ -8,13 +8,15 @@ from typing import Any
 from workbench.analysis.summary import results, score_decisions, session_control
 from workbench.cli.output import Output, say, table
 from workbench.core.channels import adjust_channels
-from workbench.core.errors import listed
+from workbench.core.errors import WorkbenchError, listed
 from workbench.core.events import Event
 from workbench.core.paths import check_output
 from workbench.decoders.model import Model
 from workbench.dsp.quality import assess_newest, dead_channels, unit_advice
+from workbench.gui.display import display_problem
 from workbench.live import messages as m
 from workbench.live.console import Console
+from workbench.live.realtime import ScreenMaker
 from workbench.reports.sentences import SIMULATED, control_sentence, decoding_sentence
 from workbench.sources.spec import Source
 from workbench.store.session import read_session
@@ -47,16 +49,30 @@ def _screen_channels(console: Console) -> None:
         say(f"Note: These are flat or not EEG, and are marked bad: {listed(dead)}.")
 
 
+def screen_for(args: argparse.Namespace, source: Source) -> ScreenMaker | None:
+    """The participant's screen. A simulated one gets a small window, unless a monitor is named."""
+    if args.headless:
+        return None
+    if problem := display_problem():
+        raise WorkbenchError(f"{problem} Or add --headless.")
+    from workbench.gui.screen.window import ScreenChoice
+
+    return ScreenChoice(args.monitor, full=bool(args.monitor) or source.kind != "simulated")
+
+
 def attend(
     args: argparse.Namespace,
     source: Source,
     begin: Callable[[Console], None],
     model: Model | None = None,
+    previous: Path | None = None,
 ) -> None:
     """Connect, let ``begin`` start a recording, and wait until that is saved."""
     check_output(args.out, args.overwrite)
     with Console(source, hold=True, model=model) as console:
         console.wait_for(m.Connected, tell)
+        if previous:
+            console.channels = console.corrected_as_in(previous)
         names = args.channel_names.split(",") if args.channel_names else None
         bad = [name for name in args.bad.split(",") if name]
         console.channels = adjust_channels(console.channels, names, args.unit, bad)

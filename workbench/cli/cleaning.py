@@ -30,7 +30,7 @@ def add_choices(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--remove",
-        type=lambda text: [options.whole(number) for number in _words(text)],
+        type=lambda text: [] if text == "none" else options.numbers(text),
         metavar="N,...",
         help="these ICA components (see `clean`), not those suggested; or none",
     )

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from workbench.analysis.cohort.study import Options
 from workbench.analysis.findings import Document, Table, cell_text
+from workbench.analysis.options import Options
 from workbench.cli import options
 from workbench.cli.output import Output, table
 from workbench.core.errors import WorkbenchError

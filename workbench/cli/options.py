@@ -2,17 +2,22 @@
 
 import argparse
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.events import TASKS, parse_codes, parse_window
+from workbench.core.events import TASKS
+from workbench.core.parsing import parse_codes, parse_numbers, parse_window
 
 if TYPE_CHECKING:
     from workbench.formats.corrections import Corrections
     from workbench.sources.spec import Source
     from workbench.store.session import Session
+
+
+T = TypeVar("T")
 
 
 def positive(text: str) -> float:
@@ -30,27 +35,26 @@ def whole(text: str) -> int:
     return int(text)
 
 
-def window(text: str) -> tuple[float, float]:
-    try:
-        return parse_window(text)
-    except WorkbenchError as error:
-        raise argparse.ArgumentTypeError(str(error)) from error
+def _argument(parse: Callable[[str], T]) -> Callable[[str], T]:
+    """argparse would put words of its own in place of a ValueError's."""
+
+    def parsed(text: str) -> T:
+        try:
+            return parse(text)
+        except WorkbenchError as error:
+            raise argparse.ArgumentTypeError(str(error)) from error
+
+    return parsed
 
 
-def codes(text: str) -> dict[str, str]:
-    try:
-        return parse_codes(text)
-    except WorkbenchError as error:
-        raise argparse.ArgumentTypeError(str(error)) from error
+window, codes, numbers = _argument(parse_window), _argument(parse_codes), _argument(parse_numbers)
 
 
+@_argument
 def _names(text: str) -> str:
     from workbench.formats.montage_files import channel_names
 
-    try:
-        return ",".join(channel_names(text))
-    except WorkbenchError as error:
-        raise argparse.ArgumentTypeError(str(error)) from error
+    return ",".join(channel_names(text))
 
 
 def add_output(parser: argparse.ArgumentParser, what: str, required: bool = True) -> None:
@@ -143,7 +147,7 @@ def source_of(args: argparse.Namespace) -> "Source":
     from workbench.sources.spec import Source
 
     return replace(
-        Source.parse(args.source),
+        Source.parse("simulated" if args.source is None else args.source),
         person=args.person,
         seed=args.seed,
         speed=args.speed,
@@ -157,10 +161,4 @@ def windows_of(args: argparse.Namespace) -> dict[str, tuple[float, float]]:
 
 
 def add_blocks(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--blocks",
-        type=lambda text: [whole(number) for number in text.split(",")],
-        default=[],
-        metavar="N,...",
-        help="use only these blocks",
-    )
+    parser.add_argument("--blocks", type=numbers, default=[], metavar="N,...", help="only these")

@@ -5,11 +5,8 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
-
-from workbench.core.errors import WorkbenchError
 
 TASKS = ("imagery", "error", "ssvep")
 _FLICKER = re.compile(r"(\d+(?:\.\d+)?)\s*hz", re.IGNORECASE)
@@ -161,27 +158,6 @@ def tasks_in(events: Iterable[Event]) -> list[str]:
     """The tasks for which these events have labels."""
     events = list(events)
     return [task for task in TASKS if any(event.label(task) for event in events)]
-
-
-def parse_codes(text: str) -> dict[str, str]:
-    """'T1=left,T2=right' as a mapping from event codes to labels."""
-    codes: dict[str, str] = {}
-    for pair in filter(str.strip, text.split(",")):
-        code, _, label = map(str.strip, pair.rpartition("="))
-        if not code or not label:
-            raise WorkbenchError(f"'{pair}' is not CODE=LABEL. Write pairs like T1=left,T2=right.")
-        if codes.setdefault(code, label) != label:
-            raise WorkbenchError(f"The code {code} is given two labels. Give it one.")
-    return codes
-
-
-def parse_window(text: str) -> tuple[float, float]:
-    """'0.5,3.5' as seconds after an event."""
-    with suppress(ValueError):
-        start_s, stop_s = map(float, text.split(","))
-        if -math.inf < start_s < stop_s < math.inf:
-            return start_s, stop_s
-    raise WorkbenchError(f"'{text}' is not a start and a later end, such as 0.5,3.5.")
 
 
 def in_blocks(numbers: Sequence[int]) -> Callable[[Event], bool]:

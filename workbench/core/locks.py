@@ -24,7 +24,7 @@ def try_lock(file: io.FileIO) -> bool:
     except (BlockingIOError, PermissionError):
         return False
     except OSError:
-        pass  # some network drives have no locks; exclusive creation still protects the file
+        pass  # some network drives have no locks; an existing file is still never replaced
     return True
 
 

@@ -67,3 +67,7 @@ def refuse_as_output(inputs: Iterable[Path], path: Path) -> None:
     """Not even ``--overwrite`` may replace a recording with something made from it."""
     if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
         raise WorkbenchError(f"{path} is one of the files being read. Choose another name.")
+
+
+def file_stem(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower()).strip("-")[:60] or "table"

@@ -23,17 +23,24 @@ def reporting_to(listener: Listener) -> Iterator[None]:
         _span.reset(tokens[1])
 
 
-def tracked(items: Sequence[T], doing: str) -> Iterator[T]:
-    """Iterate, reporting progress. Nested loops divide their parent's share among themselves."""
-    listener = _listener.get()
-    if listener is None:
-        yield from items
-        return
+@contextmanager
+def stage(index: int, n_stages: int, doing: str) -> Iterator[None]:
+    """One of some equal shares of the work at hand. Stages within it divide that share."""
     start, width = _span.get()
+    _span.set((start + width * index / n_stages, width / n_stages))
     try:
-        for index, item in enumerate(items):
-            _span.set((start + width * index / len(items), width / len(items)))
+        if listener := _listener.get():
             listener(_span.get()[0], doing)
-            yield item
+        yield
     finally:
         _span.set((start, width))
+
+
+def tracked(items: Sequence[T], doing: str) -> Iterator[T]:
+    """Iterate, with each item a ``stage``."""
+    if _listener.get() is None:
+        yield from items
+        return
+    for index, item in enumerate(items):
+        with stage(index, len(items), doing):
+            yield item

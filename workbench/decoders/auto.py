@@ -96,9 +96,6 @@ class Auto(Decoder):
     def _proba(self, batch: Batch) -> FloatArray:
         return self.follow(batch)[0]
 
-    def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
-        return self.follow(batch)[:2]
-
     def follow(self, batch: Batch, state: Any = None) -> Followed:
         self._check_shape(batch)
         epochs, n_mended, loudness = self.guard_.mend(batch.features, self.axes)

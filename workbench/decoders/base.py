@@ -146,17 +146,14 @@ class Decoder(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                 f"not {batch.epoch_shape}. Cut them the same way."
             )
 
-    def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
-        """The probabilities, and named values for each epoch that are worth storing with them."""
-        return self.proba_batch(batch), {}
-
     def follow(self, batch: Batch, state: Any = None) -> Followed:
-        """As ``explain_batch``, for epochs in order of time, and then what they taught it.
+        """For epochs in order of time: the probabilities, named values worth storing with each,
+        and what they taught the decoder.
 
         A decoder that adapts never changes. It takes up from ``state``, or from its calibration
         if that is None, and returns a new one. Any other returns None.
         """
-        return *self.explain_batch(batch), None
+        return self.proba_batch(batch), {}, None
 
     def adapts(self) -> bool:
         """Whether ``follow`` learns, once this is fitted."""
@@ -190,8 +187,7 @@ class Decoder(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return self.layout or Layout()
 
     def _referenced(self, epochs: FloatArray) -> FloatArray:
-        """Average-referenced, unless that would undo the montage or leave too little."""
-        return epochs if self.axes.bipolar or epochs.shape[1] < 3 else common_average(epochs)
+        return common_average(epochs, self.axes.bipolar)
 
     def _span(self, n_times: int, window_s: Window | None = None) -> slice:
         """The samples of the decoded window, narrowed to the decoder's own ``window_s``."""

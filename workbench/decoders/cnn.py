@@ -6,10 +6,10 @@ from scipy.ndimage import gaussian_filter1d
 from workbench.core.arrays import BoolArray, FloatArray, IntArray
 from workbench.core.epochs import Layout
 from workbench.core.recording import Window
+from workbench.decoders.augmentation import fill_classes
 from workbench.decoders.base import Batch, Decoder
 from workbench.decoders.csp import class_filters, covariances, whitener
 from workbench.decoders.filter_bank import mean_power, shrunk
-from workbench.decoders.interpolation import fill_classes
 from workbench.decoders.network import Layers, train_network
 from workbench.decoders.segment_lda import deal_folds
 from workbench.decoders.svm import eye_warning

@@ -1,11 +1,13 @@
 """CREST: Riemannian and Euclidean spatio-temporal decoders, combined."""
 
+from typing import Any
+
 import numpy as np
 
 from workbench.core.arrays import FloatArray, IntArray, LabelArray
 from workbench.core.epochs import Layout
 from workbench.core.progress import tracked
-from workbench.decoders.base import Batch, Decoder, Fold
+from workbench.decoders.base import Batch, Decoder, Fold, Followed
 from workbench.decoders.filter_bank import FilterBankDecoder
 from workbench.decoders.folds import trial_folds
 from workbench.decoders.linear import fit_logistic, logistic_out_of_fold
@@ -49,13 +51,14 @@ class Crest(Decoder):
         codes = self._enrol(batch, labels)
         return logistic_out_of_fold(self._stack(batch, codes, folds), codes, folds)
 
-    def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
+    def follow(self, batch: Batch, state: Any = None) -> Followed:
         scores = [part.proba_batch(batch.part(_key(part)))[:, 1] for part in self.parts_]
         names = [f"{name}: {self.classes_[1]}" for name in self.parts]
-        return self.combiner_.proba(np.column_stack(scores)), dict(zip(names, scores, strict=True))
+        details = dict(zip(names, scores, strict=True))
+        return self.combiner_.proba(np.column_stack(scores)), details, None
 
     def _proba(self, batch: Batch) -> FloatArray:
-        return self.explain_batch(batch)[0]
+        return self.follow(batch)[0]
 
     def notes(self) -> list[str]:
         return list(dict.fromkeys(note for part in self.parts_ for note in part.notes()))

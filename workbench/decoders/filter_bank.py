@@ -8,7 +8,7 @@ from workbench.core.arrays import FloatArray
 from workbench.core.epochs import Layout
 from workbench.core.errors import WorkbenchError, listed
 from workbench.decoders.base import Decoder
-from workbench.dsp.filters import Band, kaiser_bank
+from workbench.dsp.filters import Band, kaiser_bank, require_bands
 
 BANDS_HZ: tuple[Band, ...] = (
     (1, 3), (2, 5), (4, 7), (6, 10), (7, 12), (10, 15),
@@ -73,12 +73,7 @@ class FilterBankDecoder(Decoder):
     def bands(self) -> list[Band]:
         """The bands that the sampling rate can hold."""
         bands = [(low, high) for low, high in self.bands_hz if high < self.axes.rate_hz / 2]
-        if not bands:
-            raise WorkbenchError(
-                f"A rate of {self.axes.rate_hz:g} Hz holds none of this decoder's bands. "
-                "Record at 100 Hz or more."
-            )
-        return bands
+        return require_bands(bands, self.axes.rate_hz)
 
     def _features(self, epochs: FloatArray) -> FloatArray:
         if epochs.shape[1] < 2:

@@ -128,11 +128,8 @@ class Fused(Decoder):
     def adapts(self) -> bool:
         return any(part.adapts() for part in self.parts_)
 
-    def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
-        return self.follow(batch)[:2]
-
     def _proba(self, batch: Batch) -> FloatArray:
-        return self.explain_batch(batch)[0]
+        return self.follow(batch)[0]
 
     def notes(self) -> list[str]:
         return [note for part in self.parts_ for note in part.notes()]

@@ -101,9 +101,6 @@ class Fusion(Decoder):
                 column[heard] = values
         return softmax(logs, axis=1), details, states
 
-    def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
-        return self.follow(batch)[:2]
-
     def _proba(self, batch: Batch) -> FloatArray:
         return self.follow(batch)[0]
 

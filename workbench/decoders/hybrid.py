@@ -1,11 +1,13 @@
 """Imagery and error decoders, combined."""
 
+from typing import Any
+
 import numpy as np
 
 from workbench.core.arrays import BoolArray, FloatArray, IntArray, LabelArray
 from workbench.core.epochs import Layout
 from workbench.core.errors import WorkbenchError
-from workbench.decoders.base import Batch, Decoder, Fold
+from workbench.decoders.base import Batch, Decoder, Fold, Followed
 from workbench.decoders.folds import trial_folds
 from workbench.decoders.linear import fit_logistic, logistic_out_of_fold
 from workbench.decoders.registry import make_decoder
@@ -73,17 +75,17 @@ class Hybrid(Decoder):
         errors = [toward_second(proba[:, 0], showed_second) for proba in probas[1:]]
         return np.column_stack([probas[0][:, 1], *errors])
 
-    def explain_batch(self, batch: Batch) -> tuple[FloatArray, dict[str, FloatArray]]:
+    def follow(self, batch: Batch, state: Any = None) -> Followed:
         probas = [part.proba_batch(batch.part(index)) for index, part in enumerate(self.parts_)]
         combined = self.combiner_.proba(self._evidence(probas, batch))
         had_feedback = np.isin(batch.shown, self.classes_)[:, None]
         details = {f"{self.imagery}: {self.classes_[1]}": probas[0][:, 1]}
         for name, proba in zip(self.errors, probas[1:], strict=True):
             details[f"{name}: correct"] = proba[:, 0]
-        return np.where(had_feedback, combined, probas[0]), details
+        return np.where(had_feedback, combined, probas[0]), details, None
 
     def _proba(self, batch: Batch) -> FloatArray:
-        return self.explain_batch(batch)[0]
+        return self.follow(batch)[0]
 
     def notes(self) -> list[str]:
         return [note for part in self.parts_ for note in part.notes()]

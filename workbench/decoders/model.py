@@ -84,6 +84,15 @@ class Model:
         return decision, state
 
 
+def task_for(name: str, recordings: Sequence[Recording], task: str | None = None) -> str:
+    """With no ``task``, a decoder of several takes the one that a session used it for."""
+    spec = decoder_spec(name)
+    if task is None and len(spec.tasks) > 1 and (ran := getattr(recordings[0], "protocol", None)):
+        uses = (use for plan in ran.models() for use in [(plan.decoder, plan.task), *plan.parts()])
+        task = next((used_for for used, used_for in uses if used == name), None)
+    return choose_task(recordings, task, spec.tasks)
+
+
 def epochs_for(
     name: str,
     recordings: Sequence[Recording],
@@ -91,16 +100,9 @@ def epochs_for(
     window_s: Window | None = None,
     keep: Callable[[Event], bool] = lambda event: True,
 ) -> Epochs:
-    """The epochs that the decoder with this name trains on.
-
-    With no ``task``, a decoder of several takes the one that a session's protocol used it for.
-    """
-    spec = decoder_spec(name)
-    if task is None and len(spec.tasks) > 1 and (ran := getattr(recordings[0], "protocol", None)):
-        uses = (use for plan in ran.models() for use in [(plan.decoder, plan.task), *plan.parts()])
-        task = next((used_for for used, used_for in uses if used == name), None)
-    task = choose_task(recordings, task, spec.tasks)
-    return cut_epochs(recordings, task, window_s, spec.rate_for(task), keep)
+    """The epochs that the decoder with this name trains on."""
+    task = task_for(name, recordings, task)
+    return cut_epochs(recordings, task, window_s, decoder_spec(name).rate_for(task), keep)
 
 
 def require_epochs(epochs: Epochs, fewest: int) -> None:

@@ -20,12 +20,19 @@ def _catalogued() -> dict[str, DecoderSpec]:
 
 
 DECODERS = _catalogued()
+USUAL_DECODERS = {"imagery": "csp", "error": "errp-wm", "ssvep": "fbcca"}
 
 
 def decoder_spec(name: str) -> DecoderSpec:
     if name not in DECODERS:
         raise unknown_choice("decoder", name, DECODERS)
     return DECODERS[name]
+
+
+def plain_decoders(*tasks: str) -> list[str]:
+    """Those that read any of these tasks by itself, and so can be part of a combination."""
+    specs = (spec for spec in DECODERS.values() if not spec.needs_feedback)
+    return [spec.name for spec in specs if set(tasks) & set(spec.tasks)]
 
 
 def check_task(name: str, task: str) -> None:

@@ -33,6 +33,10 @@ class DecoderSpec:
     def rate_for(self, task: str) -> float | None:
         return (self.ssvep_rate_hz if task == "ssvep" else None) or self.rate_hz
 
+    def settled_by(self, task: str | None) -> str | None:
+        """A task chosen for several decoders at once binds only those that have a choice."""
+        return task if len(self.tasks) > 1 else None
+
     def load(self) -> "type[Decoder]":
         module, name = self.target.split(":")
         kind: type[Decoder] = getattr(import_module(f"workbench.decoders.{module}"), name)

@@ -6,12 +6,12 @@ from sklearn.svm import SVC
 
 from workbench.core.arrays import FloatArray, IntArray, LabelArray
 from workbench.core.epochs import Layout
-from workbench.core.errors import WorkbenchError, listed
+from workbench.core.errors import listed
+from workbench.decoders.augmentation import fill_classes
 from workbench.decoders.base import Batch, Decoder
 from workbench.decoders.csp import class_filters, covariances, log_variance
-from workbench.decoders.interpolation import fill_classes
 from workbench.decoders.linear import Linear
-from workbench.dsp.filters import Band, bandpass
+from workbench.dsp.filters import Band, bandpass, require_bands
 
 
 def eye_warning(classes: LabelArray, band_hz: Band) -> list[str]:
@@ -48,12 +48,8 @@ class CspSvm(Decoder):
         self.seed = seed
 
     def _bands(self) -> list[Band]:
-        if bands := [band for band in self.bands_hz if band[0] < 0.49 * self.axes.rate_hz]:
-            return bands
-        raise WorkbenchError(
-            f"A rate of {self.axes.rate_hz:g} Hz holds none of this decoder's bands. "
-            "Record at 100 Hz or more."
-        )
+        bands = [band for band in self.bands_hz if band[0] < 0.49 * self.axes.rate_hz]
+        return require_bands(bands, self.axes.rate_hz)
 
     def _features(self, epochs: FloatArray) -> list[FloatArray]:
         referenced, span = self._referenced(epochs), self._span(epochs.shape[-1])

@@ -15,7 +15,7 @@ from workbench.core.montage import find, standard_name
 from workbench.core.progress import tracked
 from workbench.core.recording import Recording, Window
 from workbench.dsp.resample import resampler
-from workbench.dsp.timing import jumps_between, locate
+from workbench.dsp.timestamps import jumps_between, locate
 
 CONTEXT_S = 1.0
 LONGEST_WINDOW_S = 60.0

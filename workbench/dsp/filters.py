@@ -89,10 +89,24 @@ def slow_waves(epochs: FloatArray, rate_hz: float, top_hz: float) -> FloatArray:
     )
 
 
-def common_average(epochs: FloatArray) -> FloatArray:
-    """Subtract the mean over channels. (..., n_channels, n_times) -> the same"""
-    referenced: FloatArray = epochs - epochs.mean(axis=-2, keepdims=True)
-    return referenced
+def common_average(epochs: FloatArray, bipolar: bool = False) -> FloatArray:
+    """Subtract the mean over channels, unless that would mix bipolar pairs or leave too little.
+
+    (..., n_channels, n_times) -> the same
+    """
+    if bipolar or epochs.shape[-2] < 3:
+        return epochs
+    return np.asarray(epochs - epochs.mean(axis=-2, keepdims=True))
+
+
+def require_bands(bands_hz: list[Band], rate_hz: float) -> list[Band]:
+    """The bands of a filter bank that are left at this rate, of which there must be one."""
+    if not bands_hz:
+        raise WorkbenchError(
+            f"A rate of {rate_hz:g} Hz holds none of this decoder's bands. "
+            "Record at 100 Hz or more."
+        )
+    return bands_hz
 
 
 def kaiser_taps(rate_hz: float, band_hz: Band) -> FloatArray:

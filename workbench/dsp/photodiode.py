@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.channels import Channel
 from workbench.core.recording import Recording
-from workbench.dsp.timing import find_jumps, search
+from workbench.dsp.timestamps import find_jumps, search
 
 SEARCH_S = (-0.1, 0.25)  # around the stamp of a frame
 _NAME = re.compile(r"photo(?!ic|pl)|diode|^light", re.IGNORECASE)

@@ -1,6 +1,7 @@
 """Opening any file that the workbench can read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
@@ -66,6 +67,17 @@ def open_sessions(
     sessions = [_open(main_file(Path(path)), corrections) for path in paths]
     check_codes(events or {}, sessions)
     return [session.labelled(events or {}) for session in sessions]
+
+
+@contextmanager
+def opened(
+    paths: Sequence[str | Path],
+    events: Mapping[str, str] | None = None,
+    corrections: Corrections | None = None,
+) -> Iterator[list[Session]]:
+    """As ``open_sessions``, and closed again afterwards."""
+    with ExitStack() as stack:
+        yield [stack.enter_context(each) for each in open_sessions(paths, events, corrections)]
 
 
 @dataclass(frozen=True)

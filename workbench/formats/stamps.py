@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from workbench.core.arrays import FloatArray
-from workbench.dsp.timing import find_jumps
+from workbench.dsp.timestamps import find_jumps
 
 _SMALLEST_GAP_S = 0.1
 _SMOOTHING_S = 5.0

@@ -11,7 +11,8 @@ from workbench.core.recording import Recording
 from workbench.gui.background import Background
 from workbench.gui.panel import ViewPanel
 from workbench.gui.state import AppState
-from workbench.gui.widgets.basics import CommandHint, events_flag, label
+from workbench.gui.widgets.basics import label
+from workbench.gui.widgets.command_hint import CommandHint, events_flag
 
 _CHECK_MS = 300
 

@@ -1,31 +1,13 @@
-"""Choosing a file to open."""
+"""Opening, importing and exporting, from wherever the user asks."""
 
 from pathlib import Path
 
-from PyQt6.QtWidgets import QFileDialog, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from workbench.core.paths import natural
-from workbench.formats.reading import SUFFIXES, recordings_among
+from workbench.formats.reading import recordings_among
+from workbench.gui.file_dialogs import choose_files
 from workbench.gui.state import AppState
-from workbench.store.preferences import load_preferences
-
-RECORDINGS = f"Recordings ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
-MODELS = "Models (*.h5);;All files (*)"
-
-
-def choose_files(
-    parent: QWidget, title: str, kinds: str = RECORDINGS, folder: Path | None = None
-) -> list[Path]:
-    start = str(folder or load_preferences().library_folder)
-    return [Path(name) for name in QFileDialog.getOpenFileNames(parent, title, start, kinds)[0]]
-
-
-def choose_file(
-    parent: QWidget, title: str, kinds: str = RECORDINGS, folder: Path | None = None
-) -> Path | None:
-    start = str(folder or load_preferences().library_folder)
-    name, _ = QFileDialog.getOpenFileName(parent, title, start, kinds)
-    return Path(name) if name else None
 
 
 def open_file(parent: QWidget, state: AppState, *paths: Path) -> None:

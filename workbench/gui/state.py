@@ -45,7 +45,6 @@ class AppState(Viewing):
         self.trained: m.Trained | None = None
         self.plan: RunPlan | None = None
         self.scene = Scene()
-        self.blind = False
         self.starting = False
         self.decisions: list[Decision] = []
         self.quality: dict[str, Quality] = {}
@@ -69,6 +68,11 @@ class AppState(Viewing):
     def busy(self) -> bool:
         """Whether a recording is under way, or about to be."""
         return self.starting or self.recording is not None
+
+    @property
+    def blind(self) -> bool:
+        """Whether the conditions of the protocol under way are kept from the operator."""
+        return self.plan is not None and self.plan.blind
 
     @property
     def channels(self) -> tuple[Channel, ...]:
@@ -142,7 +146,7 @@ class AppState(Viewing):
         self.console.record(path, participant, lsl_out=load_preferences().lsl_out)
         self.starting = True
 
-    def run_protocol(self, plan: RunPlan, screen: ScreenMaker | None, blind: bool = False) -> None:
+    def run_protocol(self, plan: RunPlan, screen: ScreenMaker | None) -> None:
         """Run on the present source, or else the simulated participant, in the protocol's cap."""
         self._require_idle()
         source = self.console.source if self.console else Source(seed=plan.seed)
@@ -168,7 +172,7 @@ class AppState(Viewing):
             self.connect_to(replace(source, simulation=plan.protocol.simulation), start)
         else:
             start()
-        self.plan, self.blind = plan, blind
+        self.plan = plan
         self.live_changed.emit()
 
     def decode(self, source: Source, model: Model, codes: Mapping[str, str]) -> None:

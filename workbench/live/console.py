@@ -1,5 +1,6 @@
 """The console's hold on a live session: it starts the other processes, and watches them."""
 
+import json
 import uuid
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -21,7 +22,13 @@ from workbench.live import messages as m
 from workbench.live.archive import require_space
 from workbench.live.bus import Address, Disconnected, Link
 from workbench.live.logs import log, log_to
-from workbench.live.planning import check_channels, check_decoders, check_flicker, session_info
+from workbench.live.planning import (
+    check_channels,
+    check_flicker,
+    check_protocol,
+    check_resumable,
+    session_info,
+)
 from workbench.live.process import end, reporting, spawn
 from workbench.live.realtime import ScreenMaker, run_runner
 from workbench.live.recorder import run_recorder
@@ -33,7 +40,7 @@ from workbench.paradigms.scene import Scene
 from workbench.sources.lsl import clock
 from workbench.sources.spec import Source
 from workbench.store.models import PackedModel
-from workbench.store.session import SessionInfo, read_part, require_same_shape
+from workbench.store.session import SessionInfo, read_part
 from workbench.store.timing import known_delay_s
 
 T = TypeVar("T")
@@ -131,6 +138,16 @@ class Console:
             simulated=stream.simulated,
         )
 
+    def _sent_channels(self) -> str:
+        assert self.connected is not None
+        return json.dumps([[c.name, c.scale_uv] for c in self.connected.stream.channels])
+
+    def corrected_as_in(self, previous: Path) -> tuple[Channel, ...]:
+        """The names, units and bad marks of a session, if this stream sends what its own did."""
+        with read_part(previous) as earlier:
+            same = earlier.info.sent_channels == self._sent_channels()
+            return earlier.channels if same else self.channels
+
     def record(self, path: Path, participant: str = "", **options: Any) -> None:
         """Record freely. ``options`` are those of ``messages.Record``."""
         info = SessionInfo(participant, source=str(self.source), seed=self.source.seed)
@@ -148,7 +165,7 @@ class Console:
     def run(self, plan: RunPlan, path: Path, screen: ScreenMaker | None, **options: Any) -> None:
         """Run a protocol, on a screen or without one."""
         assert self.live is not None
-        check_decoders(plan.protocol)
+        check_protocol(plan.protocol)
         if screen:
             check_flicker(plan)
             delay_s = known_delay_s(str(self.source), getattr(screen, "monitor", ""))
@@ -157,7 +174,7 @@ class Console:
         info = session_info(plan, str(self.source))
         if plan.previous:
             with read_part(plan.previous) as earlier:
-                require_same_shape(earlier, self.live)
+                check_resumable(earlier, self.live)
                 info = replace(info, previous=plan.previous.name, identity=earlier.info.identity)
         order = m.Record(
             path, info, self.channels, "protocol", plan.protocol.windows_s(), **options
@@ -178,7 +195,7 @@ class Console:
         require_space(order.path.parent, expected_s * stream.rate_hz * row_bytes)
         self._restarts.clear()
         self._on_start = []
-        self.send(order)
+        self.send(replace(order, info=replace(order.info, sent_channels=self._sent_channels())))
 
     def stop(self) -> None:
         """End the recording and keep it. ``Saved`` follows."""

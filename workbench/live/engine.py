@@ -18,7 +18,6 @@ from workbench.decoders.registry import decoder_spec, make_decoder
 from workbench.dsp.epoching import Cutter, Rejected, plan_layout
 from workbench.dsp.filters import bandpass
 from workbench.live.messages import Calibration, NewModel, Request, Train, Trained
-from workbench.paradigms.cursor import CursorProtocol
 from workbench.paradigms.script import Measure, ModelPlan
 from workbench.store.models import PackedModel
 
@@ -72,15 +71,19 @@ class Engine:
                 )
         except WorkbenchError as error:
             return Trained(tuple(order.plans), problem=str(error))
-        if order.verify and results and isinstance(order.protocol, CursorProtocol):
-            advice = _advice(order.protocol, recordings, self._seed)
-            results[0] = replace(results[0], notes=(advice, *results[0].notes))
+        if order.verify and results and order.protocol:
+            from workbench.analysis.forecast.recorded import advice
+
+            notes = (*advice(order.protocol, recordings, self._seed), *results[0].notes)
+            results[0] = replace(results[0], notes=notes)
         return Trained(tuple(order.plans), tuple(results))
 
     def _report(self, plan: ModelPlan, model: Model, epochs: Epochs | None) -> Calibration:
         from workbench.analysis.validation import Validation
 
-        result = Calibration(plan.role, plan.decoder, model.n_epochs, notes=model.notes)
+        result = Calibration(
+            plan.role, plan.decoder, model.n_epochs, notes=model.notes, task=plan.task
+        )
         if epochs is None:
             return result
         try:
@@ -120,15 +123,6 @@ class Engine:
         except Rejected as reason:
             return replace(question, withheld=str(reason))
         return replace(question, scores=powers, start=start, stop=stop)
-
-
-def _advice(protocol: CursorProtocol, recordings: Sequence[Recording], seed: int) -> str:
-    from workbench.analysis.forecast.recorded import from_calibration
-
-    try:
-        return from_calibration(recordings, protocol, seed=seed).recommendation()
-    except WorkbenchError as error:
-        return f"No kind of control can be recommended yet. {error}"
 
 
 def _calibration_epochs(plan: ModelPlan, recordings: Sequence[Recording]) -> Epochs:

@@ -4,7 +4,7 @@ from collections import deque
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.events import Event
-from workbench.dsp.timing import HISTORY_S, find_jumps
+from workbench.dsp.timestamps import HISTORY_S, find_jumps
 from workbench.live.ring import Ring
 from workbench.sources.inlet import Stream
 

@@ -168,6 +168,7 @@ class Calibration:
     accuracy: float | None = None
     chance: float | None = None
     notes: tuple[str, ...] = ()
+    task: str = "imagery"
 
 
 @dataclass(frozen=True)

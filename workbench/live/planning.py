@@ -1,13 +1,15 @@
 """Checking a run before it starts, so that a mistake costs nobody a session."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from workbench.core.channels import Channel, match_channels
 from workbench.core.errors import WorkbenchError, listed
 from workbench.core.montage import nearest
+from workbench.core.recording import Recording
 from workbench.decoders.model import Model
-from workbench.decoders.registry import decoder_spec
+from workbench.decoders.registry import check_task, decoder_spec
 from workbench.dsp.epoching import choose_task
 from workbench.formats.reading import open_session
 from workbench.live.runner import RunPlan
@@ -15,25 +17,21 @@ from workbench.paradigms.media import check_sound, film_frames
 from workbench.paradigms.protocol import Protocol
 from workbench.paradigms.registry import dump_protocol
 from workbench.store.models import PackedModel
-from workbench.store.session import Session, SessionInfo
+from workbench.store.session import Session, SessionInfo, require_same_shape
 
 
-def check_decoders(protocol: Protocol) -> None:
-    """Refuse a protocol that names a decoder which does not exist, or is for another task.
-
-    Pictures and sounds that it names are looked for too.
-    """
+def check_protocol(protocol: Protocol) -> None:
+    """Refuse a protocol whose pictures, sounds or decoders are missing or unfit."""
     for folder in protocol.films():
         film_frames(folder)
     for path in protocol.sound_files():
         check_sound(path)
     for plan in protocol.models():
         for name, task in ((plan.decoder, plan.task), *plan.parts()):
-            if task not in (spec := decoder_spec(name)).tasks:
-                raise WorkbenchError(
-                    f"The protocol '{protocol.name}' uses '{name}' for {task}, but that decoder is "
-                    f"for {' or '.join(spec.tasks)}. `bci-workbench decoders` lists the choices."
-                )
+            try:
+                check_task(name, task)
+            except WorkbenchError as error:
+                raise WorkbenchError(f"In the protocol '{protocol.name}': {error}") from error
         if not (plan.calibrated or hasattr(decoder_spec(plan.decoder).load(), "uncalibrated")):
             raise WorkbenchError(
                 f"The protocol '{protocol.name}' has no calibration block for '{plan.decoder}' to "
@@ -112,6 +110,7 @@ def session_info(plan: RunPlan, source: str) -> SessionInfo:
         order=plan.order,
         source=source,
         screen_delay_s=plan.screen_delay_s,
+        blind=plan.blind,
     )
 
 
@@ -119,14 +118,24 @@ def resumed_plan(session: Session) -> RunPlan:
     """The plan that takes up an interrupted session where it stopped."""
     if (protocol := session.protocol) is None:
         raise WorkbenchError(f"{session.name} ran no protocol, so there is nothing to resume.")
-    if any(event.kind == "session_end" for event in session.events):
+    if not session.cut_short:
         raise WorkbenchError(f"{session.name} ran to its end, so there is nothing to resume.")
     info, roles = session.info, {plan.role for plan in protocol.models()}
     ready_made = {key: model for key, model in session.packed_models.items() if key in roles}
-    previous: Path = session.paths[-1]
-    return RunPlan(
-        protocol, info.seed, info.order, info.participant, models=ready_made, previous=previous
-    )
+    plan = RunPlan(protocol, info.seed, info.order, info.participant, blind=info.blind)
+    return replace(plan, models=ready_made, previous=session.paths[-1])
+
+
+def check_resumable(earlier: Session, stream: Recording) -> None:
+    """Refuse to go on with a session on a stream that cannot be the one it began on."""
+    if earlier.simulated != stream.simulated:
+        was, now = ("simulated", "real") if earlier.simulated else ("real", "simulated")
+        raise WorkbenchError(
+            f"{earlier.name} holds {was} EEG, and this source is {now}. Resume it on the source "
+            f"that it began on, {earlier.info.source}."
+        )
+    remedy = "Set the amplifier, and the channels' names and unit, as they were."
+    require_same_shape(earlier, stream, remedy)
 
 
 def check_replay(path: Path, model: Model, codes: Mapping[str, str]) -> None:

@@ -28,6 +28,8 @@ def spawn(name: str, target: Callable[..., None], *args: Any) -> BaseProcess:
 def _enter(target: Callable[..., None], *args: Any) -> None:
     # Ctrl+C reaches the whole process group. The console alone takes it, and stops us in order.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":  # so does the closing of the console's terminal
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     # Standard output is the console's: it may be carrying JSON, and a pipe waits for its writers.
     with Path(os.devnull).open("w") as nowhere:
         os.dup2(nowhere.fileno(), 1)

@@ -39,6 +39,7 @@ class RunPlan:
     ``previous`` is the interrupted session that this one resumes. No screen flickers unless
     ``flicker_cleared`` says that the operator has ruled out photosensitivity.
     ``screen_delay_s`` is the set-up's measured delay, which is added to the stamp of what is shown.
+    A ``blind`` operator is not shown the conditions.
     """
 
     protocol: Protocol
@@ -51,6 +52,7 @@ class RunPlan:
     previous: Path | None = None
     flicker_cleared: bool = False
     screen_delay_s: float | None = None
+    blind: bool = False
 
 
 class Rig(typing.Protocol):

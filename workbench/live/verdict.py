@@ -7,6 +7,12 @@ from typing import Literal
 from workbench.core.errors import listed
 from workbench.live.messages import Trained
 
+_REMINDERS = {
+    "imagery": "to feel the movement rather than picture it",
+    "error": "to judge every move as good or bad",
+    "ssvep": "to look straight at the light",
+}
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -33,5 +39,6 @@ def judge(trained: Trained, poor_electrodes: Sequence[str]) -> Verdict:
         return Verdict("mend", f"Mend these electrodes, then calibrate more: {poor}.", measured)
     if not scored:
         return Verdict("calibrate more", "Too little to go on. Calibrate more.", measured)
-    hint = " Remind the participant to keep still, and to feel the movement rather than picture it."
+    how = " and ".join(dict.fromkeys(_REMINDERS[result.task] for result in trained.results))
+    hint = f" Remind the participant to keep still, and {how}."
     return Verdict("calibrate more", "Not reliable yet. Calibrate more.", measured + hint)

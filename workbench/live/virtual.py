@@ -12,7 +12,7 @@ from workbench.core.recording import ArraySamples, Recording
 from workbench.live.engine import Engine
 from workbench.live.logs import begin_log, log_to
 from workbench.live.messages import Progress, Request, Train, Trained
-from workbench.live.planning import check_channels, check_decoders, session_info
+from workbench.live.planning import check_channels, check_protocol, session_info
 from workbench.live.runner import Runner, RunPlan
 from workbench.paradigms.scene import Scene
 from workbench.paradigms.script import Ask
@@ -31,7 +31,7 @@ def run_virtual(
     on_progress: Callable[[Progress], None] = lambda progress: None,
 ) -> None:
     """Run a whole session as fast as it computes. The same plan gives the same session."""
-    check_decoders(plan.protocol)
+    check_protocol(plan.protocol)
     participant = Participant(person, plan.seed, plan.protocol.simulation)
     check_channels(plan, participant.channels, "the simulated participant")
     header = Recording(

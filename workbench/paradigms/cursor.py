@@ -12,7 +12,18 @@ from workbench.core.recording import Window
 from workbench.dsp.ssvep import occipital
 from workbench.paradigms.protocol import Protocol, balanced_order, draws
 from workbench.paradigms.scene import BLUE, WHITE, Circle, Flicker, Scene, Shape
-from workbench.paradigms.script import Ask, Block, Decide, Mark, ModelPlan, Script, Show
+from workbench.paradigms.script import (
+    DECIDING_S,
+    SIDES,
+    Ask,
+    Block,
+    Decide,
+    Mark,
+    ModelPlan,
+    Script,
+    Show,
+    online_blocks,
+)
 
 Condition = Literal["imagery", "hybrid", "errors", "accumulated", "trimodal"]
 # The sources that each way of deciding listens to.
@@ -23,9 +34,7 @@ SOURCES = {
     "accumulated": ("imagery", "error"),
     "trimodal": ("imagery", "error", "ssvep"),
 }
-SIDES = ("left", "right")
 _MOVES = {"left": -1, "right": 1}
-_DECIDING_S = 0.1  # the resampler's delay, and the time that a decision takes
 _RADIUS = 0.035
 _REACH = 0.54
 _LIGHT_Y, _LIGHT_SIZE = 0.16, 0.16
@@ -73,7 +82,7 @@ class CursorProtocol(Protocol):
             raise ValueError("max_steps must be at least distance, or no trial can be won")
         if abs(self.left_hz - self.right_hz) < 0.5:
             raise ValueError("left_hz and right_hz must differ by at least 0.5 Hz")
-        spare_s = _DECIDING_S if self.online_blocks else 0.0
+        spare_s = DECIDING_S if self.online_blocks else 0.0
         if min(self.step_s, self.target_s) < self.epoch_s + spare_s - 1e-9:
             raise ValueError(
                 f"step_s and target_s must be at least {self.epoch_s + spare_s:g} s, "
@@ -87,15 +96,8 @@ class CursorProtocol(Protocol):
     def blocks(self, order: int) -> list[Block]:
         n_sham, n_trials = self.calibration_blocks, self.trials_per_block
         sham = [Block(index + 1, "calibration", "sham", n_trials) for index in range(n_sham)]
-        return sham + [
-            Block(
-                n_sham + index + 1,
-                "online",
-                self.conditions[(index + order) % len(self.conditions)],
-                self.online_trials_per_block or n_trials,
-            )
-            for index in range(self.online_blocks)
-        ]
+        n_trials = self.online_trials_per_block or n_trials
+        return sham + online_blocks(n_sham, self.online_blocks, self.conditions, order, n_trials)
 
     def windows_s(self) -> Mapping[str, Window]:
         tasks = SOURCES["trimodal" if self.screen_rates_hz() else "hybrid"]

@@ -11,13 +11,21 @@ from workbench.core.events import Event
 from workbench.core.recording import Window
 from workbench.paradigms.protocol import Protocol, balanced_order, draws
 from workbench.paradigms.scene import BLUE, GREY, ORANGE, Box, Circle, Polygon, Scene, Shape
-from workbench.paradigms.script import Block, Decide, Mark, ModelPlan, Script, Show
+from workbench.paradigms.script import (
+    DECIDING_S,
+    Block,
+    Decide,
+    Mark,
+    ModelPlan,
+    Script,
+    Show,
+    online_blocks,
+)
 
 Node = tuple[int, int]
 Belief = dict[str, float]
 
 CORNERS = ("top left", "top right", "bottom left", "bottom right")
-_DECIDING_S = 0.1
 _SPAN = 0.66
 # No single response is trusted beyond this, since decoders are surer than they should be.
 _MOST_TRUST = 0.85
@@ -64,7 +72,7 @@ class GridProtocol(Protocol):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        least_s = self.epoch_s + (_DECIDING_S if self.online_blocks else 0.0)
+        least_s = self.epoch_s + (DECIDING_S if self.online_blocks else 0.0)
         if self.step_s < least_s - 1e-9:
             raise ValueError(
                 f"step_s must be at least {least_s:g} s, so that each epoch is complete and "
@@ -73,13 +81,10 @@ class GridProtocol(Protocol):
         return self
 
     def blocks(self, order: int) -> list[Block]:
-        n_watched = self.calibration_blocks
-        return [
-            Block(index + 1, "calibration", "random", self.trials_per_block)
-            if index < n_watched
-            else Block(index + 1, "online", "steered", self.online_trials_per_block)
-            for index in range(n_watched + self.online_blocks)
-        ]
+        numbers = range(1, self.calibration_blocks + 1)
+        blocks = [Block(n, "calibration", "random", self.trials_per_block) for n in numbers]
+        n_trials = self.online_trials_per_block
+        return blocks + online_blocks(len(blocks), self.online_blocks, ["steered"], 0, n_trials)
 
     def windows_s(self) -> Mapping[str, Window]:
         return {"error": (0.0, self.epoch_s)}

@@ -22,13 +22,21 @@ from workbench.paradigms.scene import (
     cross,
     resting_face,
 )
-from workbench.paradigms.script import Block, Decide, Mark, ModelPlan, Script, Show
+from workbench.paradigms.script import (
+    DECIDING_S,
+    Block,
+    Decide,
+    Mark,
+    ModelPlan,
+    Script,
+    Show,
+    online_blocks,
+)
 
 Strategy = Literal["fused", "errp-corrected", "errp-inference", "mi-all"]
 MOVEMENTS = ("open", "close")
 OPPOSITE = {"open": "close", "close": "open"}
 ERROR_WINDOW_S = (-0.2, 0.5)
-_DECIDING_S = 0.1
 _HEIGHT = 0.8
 
 
@@ -37,8 +45,8 @@ class HandProtocol(Protocol):
 
     paradigm: Literal["hand-correction"] = "hand-correction"
     hand: Literal["right", "left"] = Field("right", description="The hand that is imagined")
-    calibration_blocks: int = Field(20, ge=1, le=200, description="Runs")
-    trials_per_block: int = Field(10, ge=2, le=1000, multiple_of=2, description="Trials a run")
+    calibration_blocks: int = Field(20, ge=1, le=200, description="Calibration blocks")
+    trials_per_block: int = Field(10, ge=2, le=1000, multiple_of=2, description="Trials a block")
     error_rates: list[Annotated[float, Field(ge=0, le=1)]] = Field(
         [0.4], min_length=1, description="Share of wrong pictures; several are taken in turn"
     )
@@ -90,10 +98,10 @@ class HandProtocol(Protocol):
             Block(n, "calibration", f"{100 * self._rate(n):g}% errors", self.trials_per_block)
             for n in range(1, self.calibration_blocks + 1)
         ]
-        for index in range(self.online_blocks):
-            condition = self.conditions[(index + order) % len(self.conditions)]
-            blocks.append(Block(len(blocks) + 1, "online", condition, self.online_trials_per_block))
-        return blocks
+        n_trials = self.online_trials_per_block
+        return blocks + online_blocks(
+            len(blocks), self.online_blocks, self.conditions, order, n_trials
+        )
 
     def _trials(self, block: Block) -> list[tuple[str, str]]:
         """Each trial's cue and what is shown. What a block rounds off, later ones make up."""
@@ -137,7 +145,7 @@ class HandProtocol(Protocol):
         return [folder / f"{name}.wav" for name in (*MOVEMENTS, "beep") if self.sound]
 
     def trial_s(self, block: Block) -> float:
-        moving_s = _DECIDING_S + self.move_s if block.phase == "online" else 0.0
+        moving_s = DECIDING_S + self.move_s if block.phase == "online" else 0.0
         before_s = self.dark_s + self.cross_s + self.cue_s + self.picture_s
         return before_s + self.animation_s + moving_s + self.rest_s
 
@@ -163,7 +171,7 @@ class HandProtocol(Protocol):
         )
         decision = yield Show(
             self._scene(self._film(shown, self.animation_s), sound="beep"),
-            self.animation_s + _DECIDING_S * online,
+            self.animation_s + DECIDING_S * online,
             Event("animation", target=cue, shown=shown, imagery=cue, text=self.hand),
             Decide(block.condition) if online else None,
         )

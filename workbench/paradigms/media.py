@@ -1,10 +1,10 @@
 """The pictures and sounds that a protocol names, which a lab may replace with its own."""
 
-import re
 import wave
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.paths import natural
 
 MOST_FRAMES = 300
 _PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".webp")
@@ -13,20 +13,16 @@ _PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".webp")
 def film_frames(folder: Path) -> list[Path]:
     """The pictures in a folder in the order of their names, with 2 before 10."""
 
-    def natural(path: Path) -> list[int | str]:
-        pieces = re.split(r"(\d+)", path.stem.lower())
-        return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
-
     if not folder.is_dir():
         raise WorkbenchError(f"There is no folder {folder.absolute()}. Correct the setting frames.")
     visible = (path for path in folder.iterdir() if not path.name.startswith("."))
-    frames = sorted((path for path in visible if path.suffix.lower() in _PICTURES), key=natural)
+    frames = [path for path in visible if path.suffix.lower() in _PICTURES]
     if not 2 <= len(frames) <= MOST_FRAMES:
         raise WorkbenchError(
             f"{folder} holds {len(frames)} pictures. Give it from 2 to {MOST_FRAMES} PNG or JPEG "
             "files, numbered from the start of the movement to its end."
         )
-    return frames
+    return sorted(frames, key=lambda path: natural(path.stem.lower()))
 
 
 def check_sound(path: Path) -> None:

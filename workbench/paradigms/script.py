@@ -3,13 +3,16 @@
 A paradigm's trial is a generator. It yields these commands, and is sent each one's answer.
 """
 
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from workbench.core.events import TASKS, Event
 from workbench.core.recording import Window
 from workbench.paradigms.scene import Scene
+
+SIDES = ("left", "right")
+DECIDING_S = 0.1  # after an epoch: the resampler's delay, and the time that a decision takes
 
 
 @dataclass(frozen=True)
@@ -91,3 +94,11 @@ class Block:
     phase: Literal["practice", "training", "calibration", "online"]
     condition: str
     n_trials: int
+
+
+def online_blocks(
+    n_before: int, n_blocks: int, conditions: Sequence[str], order: int, n_trials: int
+) -> list[Block]:
+    """Blocks that take the conditions in turn. ``order`` says which comes first."""
+    turns = (conditions[(index + order) % len(conditions)] for index in range(n_blocks))
+    return [Block(n, "online", each, n_trials) for n, each in enumerate(turns, n_before + 1)]

@@ -10,14 +10,22 @@ from workbench.core.recording import Window
 from workbench.dsp.ssvep import occipital
 from workbench.paradigms.protocol import Protocol, balanced_order, draws
 from workbench.paradigms.scene import BLUE, ORANGE, Box, Flicker, Scene, Shape, Text, arrow, cross
-from workbench.paradigms.script import Block, Decide, Mark, ModelPlan, Script, Show
+from workbench.paradigms.script import (
+    DECIDING_S,
+    SIDES,
+    Block,
+    Decide,
+    Mark,
+    ModelPlan,
+    Script,
+    Show,
+    online_blocks,
+)
 
 Condition = Literal["imagery", "ssvep", "hybrid"]
-SIDES = ("left", "right")
 _PLACES = {"left": -0.45, "right": 0.45}
 _SIZE = 0.2
 _SETTLING_S = 0.5  # before gaze and imagery have followed the arrow
-_DECIDING_S = 0.1
 _TASKS = {
     "imagery": "imagine the feeling of moving the hand on that side",
     "ssvep": "look at the flickering light on that side",
@@ -31,10 +39,10 @@ class SsvepHybridProtocol(Protocol):
     """An arrow asks for one side: by imagery, by looking at that side's flicker, or by both."""
 
     paradigm: Literal["ssvep-hybrid"] = "ssvep-hybrid"
-    imagery_blocks: Blocks = Field(2, description="Runs of imagery alone")
-    ssvep_blocks: Blocks = Field(2, description="Runs of flicker alone")
-    hybrid_blocks: Blocks = Field(4, description="Runs of both at once")
-    trials_per_block: int = Field(40, ge=2, le=1000, multiple_of=2, description="Trials a run")
+    imagery_blocks: Blocks = Field(2, description="Blocks of imagery alone")
+    ssvep_blocks: Blocks = Field(2, description="Blocks of flicker alone")
+    hybrid_blocks: Blocks = Field(4, description="Blocks of both at once")
+    trials_per_block: int = Field(40, ge=2, le=1000, multiple_of=2, description="Trials a block")
     online_blocks: Blocks = Field(3, description="Online blocks, with feedback")
     online_trials_per_block: int = Field(
         20, ge=2, le=1000, multiple_of=2, description="Trials an online block"
@@ -67,7 +75,7 @@ class SsvepHybridProtocol(Protocol):
             raise ValueError("there must be at least one block")
         return self
 
-    def _runs(self) -> dict[str, int]:
+    def _counts(self) -> dict[str, int]:
         return dict(
             zip(_TASKS, (self.imagery_blocks, self.ssvep_blocks, self.hybrid_blocks), strict=True)
         )
@@ -79,28 +87,28 @@ class SsvepHybridProtocol(Protocol):
         return list(dict.fromkeys(self.conditions)) if self.online_blocks else []
 
     def _used(self) -> set[str]:
-        return {name for name, count in self._runs().items() if count} | set(self._online())
+        return {name for name, count in self._counts().items() if count} | set(self._online())
 
     def n_orders(self) -> int:
         return len(self.conditions) if self.online_blocks else 1
 
     def blocks(self, order: int) -> list[Block]:
-        runs = [name for name, count in self._runs().items() for _ in range(count)]
-        blocks = [Block(n, "calibration", c, self.trials_per_block) for n, c in enumerate(runs, 1)]
-        for index in range(self.online_blocks):
-            condition = self.conditions[(index + order) % len(self.conditions)]
-            blocks.append(Block(len(blocks) + 1, "online", condition, self.online_trials_per_block))
-        return blocks
+        kinds = [name for name, count in self._counts().items() for _ in range(count)]
+        blocks = [Block(n, "calibration", c, self.trials_per_block) for n, c in enumerate(kinds, 1)]
+        n_trials = self.online_trials_per_block
+        return blocks + online_blocks(
+            len(blocks), self.online_blocks, self.conditions, order, n_trials
+        )
 
     def windows_s(self) -> Mapping[str, Window]:
-        return dict.fromkeys(("imagery", "ssvep"), (_SETTLING_S, self.task_s - _DECIDING_S))
+        return dict.fromkeys(("imagery", "ssvep"), (_SETTLING_S, self.task_s - DECIDING_S))
 
     def models(self) -> list[ModelPlan]:
-        """Each condition learns from its own runs, or failing those from the runs of both tasks."""
-        plans, runs = [], self._runs()
+        """Each condition learns from its own blocks, or else from those of both tasks."""
+        plans, counts = [], self._counts()
         for condition in self._online():
             task = "imagery" if condition == "imagery" else "ssvep"
-            source = condition if runs[condition] else "hybrid"
+            source = condition if counts[condition] else "hybrid"
             plans.append(
                 ModelPlan(
                     condition,
@@ -109,7 +117,7 @@ class SsvepHybridProtocol(Protocol):
                     self.windows_s()[task],
                     conditions=(source,),
                     classes=SIDES if task == "imagery" else tuple(self._labels().values()),
-                    calibrated=bool(runs[source]),
+                    calibrated=bool(counts[source]),
                 )
             )
         return plans

@@ -2,12 +2,9 @@
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import replace
-
-import numpy as np
 
 from workbench.analysis import findings as f
-from workbench.analysis.metrics import Control, samples_lost
+from workbench.analysis.metrics import samples_lost
 from workbench.analysis.summary import score_decisions, session_control
 from workbench.core.errors import WorkbenchError, listed
 from workbench.core.events import valid_events
@@ -18,26 +15,20 @@ from workbench.store.session import Session
 _MOST_ROWS, _MOST_POINTS, _MOST_NOTE_LETTERS = 5, 24, 450
 
 
-def _pooled(session: Session) -> Control | None:
-    events = tuple(replace(event, condition="online") for event in session.events)
-    return session_control(replace(session, events=events)).get("online")
-
-
 def _protocol_name(session: Session) -> str:
     return protocol.name if (protocol := session.protocol) else "a recording"
 
 
 def _date(session: Session) -> str:
-    return "undated" if session.info.source.startswith("import:") else session.info.created[:10]
+    return f"{made:%Y-%m-%d}" if (made := session.info.recorded) else "undated"
 
 
 def _latest(session: Session, blind: bool) -> f.Section:
-    pooled = _pooled(session)
-    conditions = {"online": pooled} if blind and pooled else session_control(session)
+    conditions = session_control(session, pooled=blind)
     n_trials = sum(event.kind == "trial_end" for event in valid_events(session.events))
     trials = f", with {n_trials} trials" if n_trials else ""
     facts = [f"It lasted {session.duration_s / 60:.0f} minutes{trials}."]
-    if session.protocol and not any(event.kind == "session_end" for event in session.events):
+    if session.cut_short:
         facts.append("It was cut short.")
     if bad := [channel.name for channel in session.channels if channel.bad]:
         facts.append(f"Electrodes left out: {listed(bad, 8)}.")
@@ -59,10 +50,11 @@ def _latest(session: Session, blind: bool) -> f.Section:
 
 
 def _progress(sessions: Sequence[Session]) -> f.Section:
-    from scipy.stats import binomtest, fisher_exact
+    from scipy.stats import fisher_exact
 
     name = _protocol_name(sessions[-1])
-    past = [(_date(s), c) for s in sessions if _protocol_name(s) == name and (c := _pooled(s))]
+    alike = (each for each in sessions if _protocol_name(each) == name)
+    past = [(_date(s), c) for s in alike for c in session_control(s, pooled=True).values()]
     if len(past) < 2:
         return f.Section("Progress", "It shows once two sessions of this kind have online trials.")
     (since, first), last = past[0], past[-1][1]
@@ -76,25 +68,13 @@ def _progress(sessions: Sequence[Session]) -> f.Section:
     )
     numbers = range(1, len(past) + 1)[-_MOST_POINTS:]
     shown = [each for _, each in past[-_MOST_POINTS:]]
-    # The least score that guessing reaches in under one session of 40, were every trial to end.
-    limits = [
-        next(
-            (
-                100 * hits / c.n
-                for hits in range(c.n + 1)
-                if binomtest(hits, c.n, 1 / c.n_choices, "greater").pvalue < 0.025
-            ),
-            np.nan,
-        )
-        for c in shown
-    ]
     chart = f.Lines(
         "Trials won, session by session",
         "Session",
         "Trials won (%)",
         numbers,
         [f.Series("won", [100 * each.hit_rate for each in shown])],
-        limits,
+        [100 * each.hits_needed / each.n for each in shown],
         "A point on or above the dashed line is better than luck.",
         [str(number) for number in numbers],
         (-2, 103),

@@ -7,11 +7,10 @@ import jinja2
 from matplotlib.figure import Figure
 
 from workbench.analysis.findings import Chart, Document, Table, cell_text, chart_table
-from workbench.core.paths import resource
+from workbench.core.paths import file_stem, resource
 from workbench.core.tables import csv_bytes
 from workbench.reports.figures import HEIGHT_IN, draw, styled
 from workbench.reports.layout import in_rows
-from workbench.reports.saving import file_stem
 from workbench.reports.sentences import DISCLAIMER, SIMULATED
 
 _WIDTH_IN = 7.6

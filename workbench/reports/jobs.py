@@ -1,14 +1,12 @@
 """Documents and reports straight from files, as the window asks another process for them."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
-from datetime import datetime
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from workbench.analysis.cohort.study import Options
 from workbench.analysis.findings import Document
+from workbench.analysis.options import Options
 from workbench.core.errors import unknown_choice
-from workbench.formats.reading import open_sessions
+from workbench.formats.reading import opened
 from workbench.reports.clinician import clinician_document
 from workbench.reports.saving import save_report
 from workbench.store.session import Session
@@ -18,12 +16,9 @@ READERS = ("researcher", "clinician")
 
 def oldest_first(sessions: Sequence[Session]) -> list[Session]:
     """Unless all were recorded here, and so say when, the given order stands."""
-    try:
-        dates = {id(s): datetime.fromisoformat(s.info.created).timestamp() for s in sessions}
-    except ValueError:
-        return list(sessions)
-    imported = any(session.info.source.startswith("import:") for session in sessions)
-    return list(sessions) if imported else sorted(sessions, key=lambda s: dates[id(s)])
+    dates = {id(s): s.info.recorded.timestamp() for s in sessions if s.info.recorded}
+    known = len(dates) == len(sessions)
+    return sorted(sessions, key=lambda s: dates[id(s)]) if known else list(sessions)
 
 
 def report_document(
@@ -38,17 +33,12 @@ def report_document(
     return researcher_document(oldest_first(sessions), options)
 
 
-@contextmanager
-def _opened(paths: Sequence[Path], options: Options) -> Iterator[list[Session]]:
-    with ExitStack() as stack:
-        yield [stack.enter_context(each) for each in open_sessions(paths, options.events)]
-
-
 def write_report(
     paths: Sequence[Path], out: Path, reader: str, blind: bool, codes: Mapping[str, str]
 ) -> Path:
-    with _opened(paths, options := Options(events=codes)) as sessions:
-        return save_report(report_document(sessions, reader, options, blind), out, overwrite=True)
+    with opened(paths, codes) as sessions:
+        document = report_document(sessions, reader, Options(events=codes), blind)
+    return save_report(document, out, overwrite=True)
 
 
 def transfer_document(paths: Sequence[Path], how: str, options: Options) -> Document:
@@ -56,7 +46,7 @@ def transfer_document(paths: Sequence[Path], how: str, options: Options) -> Docu
     from workbench.analysis.transfer import Split, usual_decoders
     from workbench.reports import researcher
 
-    with _opened(paths, options) as sessions:
+    with opened(paths, options.events) as sessions:
         if how == "across":
             matrices = researcher.compare_sessions(sessions, options)
             found = researcher.across_findings(matrices, options.folds)
@@ -74,5 +64,5 @@ def transfer_document(paths: Sequence[Path], how: str, options: Options) -> Docu
 def paradigm_document(paths: Sequence[Path], options: Options) -> Document:
     from workbench.analysis.paradigm import own_document
 
-    with _opened(paths, options) as sessions:
+    with opened(paths, options.events) as sessions:
         return own_document(sessions, options)

@@ -5,10 +5,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from workbench.analysis.across import Across, across_sessions
-from workbench.analysis.cohort.study import Options, load_study
+from workbench.analysis.cohort.study import load_study
 from workbench.analysis.diagnosis import Diagnosis, diagnose
-from workbench.analysis.findings import Bars, Document, Section, Series, Table
-from workbench.analysis.paradigm import has_own_analysis, own_document
+from workbench.analysis.findings import ACCURACY, Bars, Document, Section, Series, Table
+from workbench.analysis.options import Options
+from workbench.analysis.paradigm import own_analysis, own_document
 from workbench.analysis.provenance import (
     decoder_paragraph,
     facts,
@@ -27,7 +28,7 @@ from workbench.core.errors import WorkbenchError, listed
 from workbench.core.progress import tracked
 from workbench.reports.control import control_section
 from workbench.reports.sentences import OPTIMISTIC
-from workbench.reports.transfer import ACCURACY, across_section, transfer_sections
+from workbench.reports.transfer import across_section, transfer_sections
 from workbench.store.library import read_notes
 from workbench.store.session import Session
 
@@ -144,7 +145,7 @@ def researcher_document(sessions: Sequence[Session], options: Options) -> Docume
     if len(sessions) > 1:
         with attempt("comparison of the sessions"):
             add(across_findings(compare_sessions(sessions, options), options.folds))
-    if any(map(has_own_analysis, sessions)):
+    if any(map(own_analysis, sessions)):
         with attempt("analysis of the paradigm"):
             own = own_document(sessions, replace(options, decoders=()))
             add((list(own.sections), list(own.notes)))

@@ -1,11 +1,10 @@
 """Findings as files: a report, or every table as CSV."""
 
-import re
 from pathlib import Path
 
 from workbench.analysis.findings import Document, Table, chart_table
 from workbench.core.errors import WorkbenchError
-from workbench.core.paths import check_output, replacing
+from workbench.core.paths import check_output, file_stem, replacing
 from workbench.core.tables import write_csv
 
 SUFFIXES = (".html", ".htm", ".pdf")
@@ -29,10 +28,6 @@ def save_report(document: Document, path: Path, overwrite: bool = False) -> Path
         else:
             scratch.write_text(to_html(document), encoding="utf-8", errors="replace")
     return path
-
-
-def file_stem(title: str) -> str:
-    return re.sub(r"\W+", "-", title.lower()).strip("-")[:60] or "table"
 
 
 def save_tables(document: Document, folder: Path, overwrite: bool = False) -> list[Path]:

@@ -7,6 +7,7 @@ import numpy as np
 from workbench.analysis import findings as f
 from workbench.analysis.across import Across
 from workbench.analysis.diagnosis import Diagnosis, evidence, over_time
+from workbench.analysis.findings import ACCURACY
 from workbench.analysis.plain_features import plain_features
 from workbench.analysis.statistics.paired import mean_and_error
 from workbench.analysis.transfer import BARS, BARS_EXPLAINED, Transfer
@@ -14,7 +15,6 @@ from workbench.analysis.validation import Score
 from workbench.core.montage import flat_position
 from workbench.reports.sentences import transfer_sentence
 
-ACCURACY = "Balanced accuracy"
 _TASKS = {"imagery": "Imagery", "error": "Errors", "ssvep": "SSVEP"}
 _CLEAR_BIAS = 0.2
 _MOST_CHANNELS = 6

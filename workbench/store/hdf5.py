@@ -24,6 +24,14 @@ _MOST_COMPRESSION = 50  # we write none, but a user may repack a file
 _NUMBERS: dict[Any, str] = {float: "f8", int: "i8", bool: "u1"}
 
 
+class Damaged(WorkbenchError):
+    """The file cannot be read as what it should be."""
+
+
+class OtherKind(WorkbenchError):
+    """The file is a model where a session was wanted, or the reverse."""
+
+
 @cache
 def library_versions() -> dict[str, str]:
     versions = {"workbench": workbench.__version__}
@@ -49,7 +57,7 @@ def reading(path: Path, kind: str) -> Iterator[None]:
     except WorkbenchError:
         raise
     except (OSError, LookupError, ValueError, TypeError, AttributeError, RuntimeError) as error:
-        raise WorkbenchError(
+        raise Damaged(
             f"{path.name} is damaged, or is not a workbench {kind} ({error}). "
             "Check that it is the right file, and that it was copied whole."
         ) from error
@@ -73,8 +81,10 @@ def open_file(path: Path, kind: str) -> h5py.File:
 def _check(file: h5py.File, path: Path, kind: str) -> None:
     found = str(file.attrs.get("format", "")).removeprefix("bci-workbench-")
     if found != kind:
-        what = f"a {found}, not" if found in FORMAT_VERSIONS else "not"
-        raise WorkbenchError(f"{path.name} is {what} a workbench {kind}. Choose another file.")
+        remedy = f"not a workbench {kind}. Choose another file."
+        if found in FORMAT_VERSIONS:
+            raise OtherKind(f"{path.name} is a {found}, {remedy}")
+        raise Damaged(f"{path.name} is {remedy}")
     if (version := int(file.attrs["format_version"])) > FORMAT_VERSIONS[kind]:
         raise WorkbenchError(
             f"{path.name} has format version {version}, from a newer workbench. Upgrade to open it."

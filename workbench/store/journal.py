@@ -4,12 +4,13 @@ HDF5 updates its index in place, in several writes, and a crash between them can
 Here bytes beyond the last commit go straight to disk, where nothing yet points to them, while
 changes to committed bytes wait in memory. A commit writes those to a journal beside the file, and
 only then to the file. After a crash either the journal is torn and the file is as it was, or the
-journal is whole and replaying it finishes the commit.
+journal is whole and replaying it finishes the commit. The file takes its name at its first commit.
 """
 
 import io
 import os
 import struct
+import time
 import zlib
 from contextlib import suppress
 from pathlib import Path
@@ -20,6 +21,8 @@ from workbench.core.locks import journal_path, try_lock
 
 _HEADER = struct.Struct("<QI")  # the body's length and checksum
 _PATCH = struct.Struct("<QQ")  # offset and length
+_CREATE = os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0)
+_LOCK_TRIES = 100
 
 
 def _write_at(file: io.FileIO, offset: int, data: bytes | memoryview) -> None:
@@ -57,6 +60,19 @@ def recover(path: Path) -> None:
         journal_path(path).unlink()
 
 
+def _claim(path: Path) -> io.FileIO:
+    """An empty, locked journal for a file that is not there yet. Of two writers, one gets it."""
+    if not path.exists():
+        journal = io.FileIO(os.open(journal_path(path), _CREATE, 0o666), "r+")
+        for _ in range(_LOCK_TRIES):  # whoever asks if a file is being written locks it briefly
+            if try_lock(journal) and not path.exists():
+                journal.truncate(0)
+                return journal
+            time.sleep(0.01)
+        journal.close()
+    raise WorkbenchError(f"{path} has just been taken by another program. Choose another name.")
+
+
 class JournalledFile(io.RawIOBase):
     """A new file for h5py to write to. With ``durable``, a commit also survives a power cut.
 
@@ -66,9 +82,9 @@ class JournalledFile(io.RawIOBase):
 
     def __init__(self, path: Path, durable: bool = True) -> None:
         self._path, self._durable = path, durable
-        self._file = io.FileIO(path, "x+")
-        self._journal = io.FileIO(journal_path(path), "w+")
-        try_lock(self._journal)
+        self._journal = _claim(path)
+        self._draft: Path | None = path.with_name(path.name + ".new")
+        self._file = io.FileIO(self._draft, "w+")
         self._position = self._size = self._committed = 0
         self._patches: list[tuple[int, bytes]] = []
         self.error: OSError | None = None
@@ -120,6 +136,7 @@ class JournalledFile(io.RawIOBase):
             try:
                 body = b"".join(_PATCH.pack(at, len(data)) + data for at, data in self._patches)
                 self._sync(self._file)
+                self._publish()
                 _write_at(self._journal, 0, _HEADER.pack(len(body), zlib.crc32(body)) + body)
                 self._sync(self._journal)
                 for offset, data in self._patches:
@@ -130,6 +147,15 @@ class JournalledFile(io.RawIOBase):
         if self.error:
             raise self.error
 
+    def _publish(self) -> None:
+        if self._draft:
+            self._file.close()  # Windows renames no open file
+            try:
+                self._draft.rename(self._path)
+                self._draft = None
+            finally:
+                self._file = io.FileIO(self._draft or self._path, "r+")
+
     def _sync(self, file: io.FileIO) -> None:
         if self._durable:
             os.fsync(file.fileno())
@@ -138,6 +164,8 @@ class JournalledFile(io.RawIOBase):
         if not self.closed and hasattr(self, "_patches"):
             with self._file, self._journal, suppress(OSError):
                 self._sync(self._file)
-            if self.error is None:
+            if self._draft:
+                self._draft.unlink(missing_ok=True)
+            if self.error is None or self._draft:
                 journal_path(self._path).unlink(missing_ok=True)
         super().close()

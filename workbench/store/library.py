@@ -13,6 +13,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.locks import journal_path
 from workbench.core.paths import replacing
 from workbench.core.text import read_text
+from workbench.store.hdf5 import OtherKind
 from workbench.store.preferences import load_preferences
 from workbench.store.session import next_part, read_session
 
@@ -34,6 +35,7 @@ class Entry:
     simulated: bool = False
     notes: str = ""
     problem: str = ""
+    is_model: bool = False
 
     @property
     def date(self) -> str:
@@ -87,7 +89,6 @@ def describe(path: Path) -> Entry:
     try:
         with read_session(path) as session:
             info, protocol = session.info, session.protocol
-            ended = any(event.kind == "session_end" for event in session.events)
             return Entry(
                 session.paths[0],
                 info.participant,
@@ -96,12 +97,12 @@ def describe(path: Path) -> Entry:
                 session.duration_s,
                 info.order,
                 session.complete,
-                protocol is not None and not ended,
+                session.cut_short and protocol is not None and protocol.paradigm != "timing",
                 session.simulated,
                 read_notes(session.paths[0]),
             )
     except WorkbenchError as error:
-        return Entry(path, problem=str(error))
+        return Entry(path, problem=str(error), is_model=isinstance(error, OtherKind))
 
 
 @lru_cache(maxsize=10_000)
@@ -124,7 +125,7 @@ def scan(folder: Path) -> list[Entry]:
     """The sessions under a folder, newest first. The parts of a resumed one make one entry."""
     entries: dict[Path, Entry] = {}
     for path in sorted(folder.rglob("[!.]*.h5")):
-        if "is a model" not in (entry := _describe_cached(path)).problem:
+        if not (entry := _describe_cached(path)).is_model:
             entries.setdefault(entry.path, entry)
     return sorted(entries.values(), key=lambda entry: entry.created, reverse=True)
 

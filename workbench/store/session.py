@@ -4,6 +4,7 @@ import json
 import re
 import uuid
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from pathlib import Path
@@ -21,7 +22,7 @@ from workbench.core.limits import check_event_count, check_shape
 from workbench.core.recording import JoinedSamples, Recording, Window
 from workbench.decoders.model import Model
 from workbench.dsp.epoching import choose_task, cut_epochs
-from workbench.store.hdf5 import from_rows, open_file, reading
+from workbench.store.hdf5 import Damaged, from_rows, open_file, reading
 from workbench.store.models import PackedModel
 
 if TYPE_CHECKING:
@@ -37,6 +38,8 @@ class SessionInfo:
     """How a session came about. ``protocol`` is TOML; ``previous`` names the part before it.
 
     ``screen_delay_s`` was added to the stamps of what was shown; None means that it is unmeasured.
+    ``blind`` says that the operator was not shown the conditions. ``sent_channels`` is JSON: each
+    channel's name and microvolts a unit as the stream gave them, before any correction.
     """
 
     participant: str = ""
@@ -46,10 +49,20 @@ class SessionInfo:
     source: str = ""
     previous: str = ""
     screen_delay_s: float | None = None
+    blind: bool = False
+    sent_channels: str = ""
     created: str = field(
         default_factory=lambda: datetime.now().astimezone().isoformat(timespec="seconds")
     )
     identity: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    @property
+    def recorded(self) -> datetime | None:
+        """When it was recorded, which an imported file does not tell."""
+        with suppress(ValueError):
+            if not self.source.startswith("import:"):
+                return datetime.fromisoformat(self.created)
+        return None
 
 
 class StoredSamples:
@@ -89,6 +102,11 @@ class Session(Recording):
 
         text = self.info.protocol
         return parse_protocol(text, f"the protocol of {self.name}") if text else None
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether it ran a protocol, and not to its end."""
+        return bool(self.info.protocol) and all(e.kind != "session_end" for e in self.events)
 
     def model(self, key: str) -> Model:
         """The model that a decision names."""
@@ -145,7 +163,7 @@ def read_part(path: Path) -> Session:
         check_event_count(path.name, max(len(file["events"]), len(file["decisions"])))
         given = [f for f in fields(SessionInfo) if f.name in attrs]
         info: dict[str, Any] = {
-            f.name: (f.type if f.type in (int, str) else float)(attrs[f.name]) for f in given
+            f.name: (f.type if f.type in (bool, int, str) else float)(attrs[f.name]) for f in given
         }
         return Session(
             name=path.name,
@@ -170,23 +188,31 @@ def read_part(path: Path) -> Session:
 
 def read_session(path: Path, later_parts: bool = True) -> Session:
     """A session with the parts before it, and with those in which it was resumed."""
-    parts = [read_part(path)]
+    parts, notes = [read_part(path)], []
+
+    def sibling(other: Path) -> Session | None:
+        if not other.is_file() or any(part.paths == (other,) for part in parts):
+            return None
+        try:
+            part = read_part(other)
+        except Damaged:
+            notes.append(f"{other.name} is damaged. The session is shown without that part.")
+            return None
+        if part.info.identity == parts[0].info.identity:
+            return part
+        part.close()
+        return None
+
     while name := Path(parts[0].info.previous).name:
-        before = path.with_name(name)
-        earlier = read_part(before) if before.is_file() else None
-        seen = any(part.paths == (before,) for part in parts)
-        if earlier is None or seen or earlier.info.identity != parts[0].info.identity:
-            note = f"This goes on from {name}, which is not beside it. Only the rest is shown."
-            parts[0] = replace(parts[0], notes=(*parts[0].notes, note))
+        if (earlier := sibling(path.with_name(name))) is None:
+            lost = f"This goes on from {name}, which is not beside it. Only the rest is shown."
+            notes = notes or [lost]
             break
         parts.insert(0, earlier)
-    while later_parts and (after := next_part(parts[-1].paths[0])).is_file():
-        later = read_part(after)
-        if later.info.identity != parts[0].info.identity:
-            later.close()
-            break
+    while later_parts and (later := sibling(next_part(parts[-1].paths[0]))):
         parts.append(later)
-    return join(parts)
+    whole = join(parts)
+    return replace(whole, notes=(*whole.notes, *notes))
 
 
 def join(parts: Sequence[Session]) -> Session:
@@ -245,11 +271,13 @@ def _shape(recording: Recording) -> dict[str, str]:
     }
 
 
-def require_same_shape(first: Recording, other: Recording) -> None:
+def require_same_shape(
+    first: Recording, other: Recording, remedy: str = "Keep them apart."
+) -> None:
     """Refuse two recordings that cannot be parts of one session."""
     for (what, one), two in zip(_shape(first).items(), _shape(other).values(), strict=True):
         if one != two:
             raise WorkbenchError(
                 f"{first.name} and {other.name} differ in their {what} ({one:.200} against "
-                f"{two:.200}), so they cannot be one session. Keep them apart."
+                f"{two:.200}), so they cannot be one session. {remedy}"
             )

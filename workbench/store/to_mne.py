@@ -7,7 +7,7 @@ from workbench.core.channels import VOLTAGE_KINDS
 from workbench.core.events import valid_events
 from workbench.core.montage import position, standard_name
 from workbench.core.recording import Recording
-from workbench.dsp.timing import event_samples, recording_jumps
+from workbench.dsp.timestamps import event_samples, recording_jumps
 
 
 def to_info(recording: Recording) -> mne.Info:

@@ -51,6 +51,7 @@ class SessionWriter:
         mark(file, "session")
         file.attrs.update(
             {name: value for name, value in asdict(info).items() if value is not None},
+            blind=int(info.blind),
             complete=0,
             rate_hz=float(header.rate_hz),
             simulated=int(header.simulated),

@@ -15,7 +15,7 @@ from workbench.analysis.cohort.cache import content_digest
 from workbench.analysis.cohort.measuring import Work
 from workbench.analysis.cohort.members import Member, group_files, recordings_in
 from workbench.analysis.cohort.running import Cohort, run_study
-from workbench.analysis.cohort.study import Options
+from workbench.analysis.options import Options
 from workbench.formats.corrections import Corrections
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

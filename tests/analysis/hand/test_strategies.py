@@ -15,8 +15,8 @@ from workbench.analysis.hand.strategies import (
 )
 from workbench.core.errors import WorkbenchError
 from workbench.decoders import cnn, svm
+from workbench.decoders.augmentation import fill_classes
 from workbench.decoders.correction import Evidence, Weighing
-from workbench.decoders.interpolation import fill_classes
 from workbench.store.session import read_session
 
 QUICK = ("csp-svm", "wm")
@@ -151,3 +151,9 @@ def test_decoders_are_taken_by_their_tasks(simulate):
 
 def test_a_session_of_another_paradigm_is_refused(simulate, cli):
     assert "hand-correction protocol" in cli("hand", simulate(), fails=True)
+
+
+def test_transfer_gives_each_decoder_the_task_that_the_session_used_it_for(simulate, cli):
+    path = simulate("quick-hand", imagery_decoder="csp-svm", error_decoder="fbcsp-svm")
+    results = cli("transfer", path, "--decoder", "csp-svm", "fbcsp-svm", "--only", "transfer")
+    assert [each["task"] for each in results["results"]] == ["imagery", "error"]

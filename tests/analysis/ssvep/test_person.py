@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from workbench.analysis.cohort.study import Options, load_study
+from workbench.analysis.cohort.study import load_study
+from workbench.analysis.options import Options
 from workbench.analysis.ssvep.artefacts import muscle_flags, save_verdicts, verdicts_path
 from workbench.analysis.ssvep.person import measure_person, suited
 from workbench.analysis.ssvep.running import running_classifier

@@ -4,12 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError, explain, listed
 from workbench.core.paths import natural
 from workbench.formats.reading import SUFFIXES, TEXT_SUFFIXES
+from workbench.store.hdf5 import OtherKind
 from workbench.store.session import read_session
 
 _CODE = re.compile(
@@ -87,10 +87,9 @@ def group_files(paths: Sequence[Path], folder: Path) -> tuple[list[Member], list
                 with read_session(path) as session:
                     seen.update(session.paths)
                     name, path = session.info.participant or name, session.paths[0]
-                    if not session.info.source.startswith("import:"):
-                        made_s = datetime.fromisoformat(session.info.created).timestamp()
+                    made_s = made.timestamp() if (made := session.info.recorded) else 0.0
             except (ValueError, OSError) as error:
-                if "is a model" not in str(error):
+                if not isinstance(error, OtherKind):
                     failures.append(Failure((path.name,), explain(error)))
                 continue
         files[name].append((made_s, path))

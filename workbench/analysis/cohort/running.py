@@ -16,8 +16,9 @@ from workbench.analysis.cohort.members import (
     scattered_notes,
 )
 from workbench.analysis.cohort.pools import on_cluster, on_cores
-from workbench.analysis.cohort.study import Measured, Options, load_study
+from workbench.analysis.cohort.study import Measured, load_study
 from workbench.analysis.findings import Document
+from workbench.analysis.options import Options
 from workbench.analysis.provenance import with_methods
 from workbench.core.errors import WorkbenchError, explain, listed
 from workbench.core.progress import tracked

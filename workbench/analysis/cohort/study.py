@@ -2,33 +2,17 @@
 
 import pkgutil
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
 from workbench.analysis import studies
 from workbench.analysis.findings import Section
+from workbench.analysis.options import Options
 from workbench.core.errors import unknown_choice
-from workbench.core.recording import Window
 from workbench.store.session import Session
 
 Measured = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Options:
-    """The user's choices. No ``decoders`` means the analysis's own.
-
-    ``n_calibration`` is how many of a participant's files calibrate, where each has one phase.
-    """
-
-    decoders: tuple[str, ...] = ()
-    events: Mapping[str, str] = field(default_factory=dict)
-    window_s: Window | None = None
-    task: str | None = None
-    folds: str = "trial"
-    seed: int = 0
-    n_calibration: int | None = None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """A forecast of files, as the command and the window ask for it."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +9,7 @@ from workbench.analysis.findings import Document
 from workbench.core.errors import listed
 from workbench.core.recording import Window
 from workbench.formats.corrections import Corrections
-from workbench.formats.reading import open_sessions
+from workbench.formats.reading import opened
 from workbench.paradigms.registry import load_protocol
 
 if TYPE_CHECKING:
@@ -39,9 +38,7 @@ def forecast_files(choice: ForecastChoice) -> tuple["Forecast", Document]:
 
     paths = [choice.session] if choice.session else [*choice.imagery, *choice.error]
     decoders = choice.imagery_decoder, choice.error_decoders
-    with ExitStack() as stack:
-        opened = open_sessions(paths, choice.codes, choice.corrections)
-        sessions = [stack.enter_context(session) for session in opened]
+    with opened(paths, choice.codes, choice.corrections) as sessions:
         if choice.session:
             protocol = recorded.cursor_protocol(sessions[0].protocol, sessions[0].name, *decoders)
             forecast = recorded.from_calibration(sessions, protocol, choice.seed)

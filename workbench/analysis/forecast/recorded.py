@@ -48,6 +48,16 @@ def from_calibration(
     return _forecast(epochs, protocol, seed)
 
 
+def advice(protocol: Protocol, recordings: Sequence[Recording], seed: int = 0) -> list[str]:
+    """Which control to recommend after calibration, where the protocol's game can be forecast."""
+    if not isinstance(protocol, CursorProtocol):
+        return []
+    try:
+        return [from_calibration(recordings, protocol, seed).recommendation()]
+    except WorkbenchError as error:
+        return [f"No kind of control can be recommended yet. {error}"]
+
+
 def from_recordings(
     imagery: Sequence[Recording],
     error: Sequence[Recording],

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.cohort.study import Measured, Options
+from workbench.analysis.cohort.study import Measured
+from workbench.analysis.erd import MAP_LIMITS
 from workbench.analysis.findings import (
+    ACCURACY,
     Bars,
     Document,
     Item,
@@ -26,11 +28,10 @@ from workbench.analysis.hand.strategies import (
     pair_trials,
 )
 from workbench.analysis.hand.waves import MAP_TIMES_MS, erd_waves, error_waves
-from workbench.analysis.ssvep.erds import LIMITS
+from workbench.analysis.options import Options
 from workbench.core.errors import WorkbenchError, listed
 from workbench.store.session import Session
 
-ACCURACY = "Balanced accuracy"
 BOUNDS = (
     "The line to beat is trusting what was shown, which needs no EEG. The oracle is told which "
     "pictures were wrong: it is an upper bound on errp-corrected, not a result."
@@ -176,7 +177,9 @@ def _erd_section(waves: Sequence[Measured]) -> Section:
     for title, maps in _gather([each["maps"] for each in waves]).items():
         mean, about = np.mean(maps, axis=0), _count(waves).split(";")[0]
         items.append(
-            Matrix(title, _ANIMATION, "Frequency (Hz)", _CHANGE, columns, rows, mean, about, LIMITS)
+            Matrix(
+                title, _ANIMATION, "Frequency (Hz)", _CHANGE, columns, rows, mean, about, MAP_LIMITS
+            )
         )
     sentence = "Power is in percent of its level during the cross. Red in a map is a fall (ERD)."
     return Section("Motor rhythms", sentence, items)

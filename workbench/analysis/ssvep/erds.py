@@ -12,7 +12,6 @@ from workbench.dsp.filters import bandpass
 
 CENTRES_HZ = np.arange(5.0, 41.0)
 REFERENCE_S = (-1.5, -0.5)  # 0.5 to 1.5 s into the paper's trial
-LIMITS = (-100.0, 150.0)
 _STEP_S = 0.05
 _SMOOTHING_S = 0.25
 

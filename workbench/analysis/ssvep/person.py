@@ -40,10 +40,10 @@ class Scorer:
 
     def can_score(self, condition: str, name: str) -> bool:
         has_motor = any(nearest(site, self._layout.channels) is not None for site in MOTOR)
-        has_runs = (
+        has_blocks = (
             len(self._pairs[0]) if condition == "artificial" else condition in self._trials.epochs
         )
-        return bool(has_runs) and (has_motor or "erd_s" not in decoder_spec(name).params)
+        return bool(has_blocks) and (has_motor or "erd_s" not in decoder_spec(name).params)
 
     def _part(self, condition: str, segment_s: float, setting: str, value: Any) -> Courses:
         if (key := (condition, segment_s, setting, value)) not in self._known:

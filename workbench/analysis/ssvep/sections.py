@@ -6,9 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.cohort.study import Options
-from workbench.analysis.findings import Bars, Document, Item, Lines, Matrix, Section, Series, Table
-from workbench.analysis.ssvep.erds import LIMITS
+from workbench.analysis.erd import MAP_LIMITS
+from workbench.analysis.findings import (
+    ACCURACY,
+    Bars,
+    Document,
+    Item,
+    Lines,
+    Matrix,
+    Section,
+    Series,
+    Table,
+)
+from workbench.analysis.options import Options
 from workbench.analysis.ssvep.person import CONTROL, FINE_METHODS, measure_person
 from workbench.analysis.ssvep.trials import Trials, cut_trials
 from workbench.analysis.statistics.paired import mean_and_error
@@ -23,7 +33,7 @@ WORDS = {
     "hybrid": "both at once",
     "artificial": "artificial hybrid",
 }
-TIME, ACCURACY = "Time from the cue (s)", "Balanced accuracy"
+TIME = "Time from the cue (s)"
 PEAK = (
     "The peak is the paper's figure: the best segment's test score, which is optimistic. The "
     "honest figure chooses the segment on the training trials of each fold."
@@ -36,7 +46,7 @@ def verdict(person: Person) -> str:
     if person["suits"] is None:
         return f"No way of choosing was over both chance and {CONTROL:.0%}: {figures}."
     if len(person["honest"]) == 1:
-        return f"There is control, and no other kind of run to compare it with: {figures}."
+        return f"There is control, and no other kind of block to compare it with: {figures}."
     outdone = person["honest"].get("hybrid", 0) > person["honest"][person["suits"]]
     why = " Doing both gains too little to be worth the effort." * outdone
     return f"{WORDS[person['suits']].capitalize()} suits this participant: {figures}.{why}"
@@ -48,7 +58,7 @@ def score_table(person: Person) -> Table:
         for condition, scores in person["scores"].items()
         for name, score in scores.items()
     ]
-    header = ("Runs", "Decoder", "Honest", "Peak", "Chance limit", "n")
+    header = ("Blocks", "Decoder", "Honest", "Peak", "Chance limit", "n")
     return Table("Running classifiers", header, rows, PEAK)
 
 
@@ -72,7 +82,7 @@ def _artefact_section(trials: Trials) -> Section:
     rows = [
         (t.source, t.number, t.condition, t.label, words[t.flagged], words[t.kept]) for t in notable
     ]
-    table = Table("Trials", ("File", "Trial", "Runs", "Class", "Flagged", "Kept"), rows)
+    table = Table("Trials", ("File", "Trial", "Blocks", "Class", "Flagged", "Kept"), rows)
     n_flagged, n_left_out = sum(t.flagged for t in notable), sum(not t.kept for t in notable)
     sentence = (
         f"Of {len(trials.listing)} trials, {n_flagged} were flagged for muscle activity and "
@@ -88,7 +98,7 @@ def _suits_section(person: Person) -> Section:
     series = [Series(key, [person[key][name] for name in names]) for key in ("honest", "peak")]
     caption = "The mean over each condition's decoders."
     bars = Bars(
-        "Accuracy by kind of run",
+        "Accuracy by kind of block",
         ACCURACY,
         [WORDS[name] for name in names],
         series,
@@ -146,7 +156,7 @@ def erds_sections(people: Sequence[Person]) -> list[Section]:
             f"n = {len(maps)} participants"
             if len(people) > 1
             else f"n = {mapped[0]['n'][condition][label]} trials",
-            limits=LIMITS,
+            limits=MAP_LIMITS,
         )
         for (condition, label, site), maps in stacks.items()
     ]

@@ -48,7 +48,7 @@ class Trials:
         return np.unique(self.epochs[condition].labels, return_inverse=True)[1]
 
     def rates_hz(self, condition: str) -> tuple[float, ...]:
-        """The flicker rate of each class; for imagery runs, the rates of the other runs."""
+        """The flicker rate of each class; for imagery blocks, the rates of the other blocks."""
         epochs = next(self.epochs[c] for c in (condition, *self.epochs) if c != "imagery")
         return labelled_rates(np.unique(epochs.labels), epochs.layout.rate_hz)
 
@@ -60,7 +60,7 @@ def cut_trials(sessions: Sequence[Session], window_s: Window | None = None) -> T
     if not any(cues):
         raise WorkbenchError(
             f"{listed(s.name for s in sessions)} has only trials with feedback. This analysis "
-            "needs runs without: choose a session that has some."
+            "needs blocks without: choose a session that has some."
         )
     stored_s = sessions[0].windows_s.get("ssvep", DEFAULT_WINDOWS_S["ssvep"])
     shown_s = max((e.duration_s for each in cues for e in each if e.kind == "cue"), default=0.0)
@@ -106,7 +106,7 @@ def _by_condition(parts: Sequence[Epochs], notes: list[str]) -> dict[str, Epochs
         if len(counts) > 1 and counts.min() >= _FEWEST:
             found[condition] = own
         elif len(own):
-            notes.append(f"The {condition} runs have too few trials, and were left out.")
+            notes.append(f"The {condition} blocks have too few trials, and were left out.")
     if not found.keys() - {"imagery"}:
         raise WorkbenchError(
             f"There are too few trials with flicker: this needs two rates with {_FEWEST} trials "
@@ -116,7 +116,7 @@ def _by_condition(parts: Sequence[Epochs], notes: list[str]) -> dict[str, Epochs
 
 
 def artificial_pairs(imagery: Epochs, ssvep: Epochs) -> tuple[IntArray, IntArray]:
-    """Trials of the two kinds of run that asked for the same side, paired in order of time."""
+    """Trials of the two kinds of block that asked for the same side, paired in order of time."""
     pairs = [
         pair
         for side in sorted(set(ssvep.field("target")) - {""})

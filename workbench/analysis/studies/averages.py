@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.cohort.study import Measured, Options, Study
+from workbench.analysis.cohort.study import Measured, Study
 from workbench.analysis.erd import ErdBuilder, ErdSettings
 from workbench.analysis.findings import Item, Lines, Section, Series
+from workbench.analysis.options import Options
 from workbench.analysis.statistics.paired import FEWEST_FOR_SIGNS, max_t_p, mean_and_error
 from workbench.core.arrays import FloatArray
 from workbench.core.errors import WorkbenchError, listed

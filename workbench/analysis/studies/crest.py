@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from workbench.analysis.cohort.study import Measured, Options, Study
+from workbench.analysis.cohort.study import Measured, Study
 from workbench.analysis.error_comparison import compare_decoders, error_information
 from workbench.analysis.findings import (
+    ACCURACY,
     Item,
     Lines,
     Matrix,
@@ -16,6 +17,7 @@ from workbench.analysis.findings import (
     participant_bars,
     participant_table,
 )
+from workbench.analysis.options import Options
 from workbench.analysis.statistics.paired import corrected, mean_and_error, paired
 from workbench.core.montage import nearest
 from workbench.decoders.catalogue.crest import SPECS
@@ -50,8 +52,7 @@ def _erp(sessions: Sequence[Session]) -> dict[str, list[float]]:
     epochs = cut_epochs(sessions, "error", (-0.1, 1.0), 100.0)
     if (pick := nearest("Fz", epochs.layout.channels)) is None:
         return {}
-    plain = epochs.layout.bipolar or epochs.data.shape[1] < 3
-    signals = (epochs.data if plain else common_average(epochs.data))[:, pick]
+    signals = common_average(epochs.data, epochs.layout.bipolar)[:, pick]
     waves = bandpass(signals, epochs.layout.rate_hz, (1.0, np.inf), order=2)
     means = {str(name): waves[epochs.labels == name].mean(axis=0) for name in set(epochs.labels)}
     return {
@@ -97,7 +98,7 @@ def _accuracies(people: Mapping[str, Measured]) -> Section:
         "Error decoders",
         f"{best} was the most accurate, at {overall[best]:.2f}.",
         [
-            participant_bars(title, "Balanced accuracy", [*people], means, errors, chance, caption),
+            participant_bars(title, ACCURACY, [*people], means, errors, chance, caption),
             participant_table(title, [*people], means, errors, caption),
             Table("Paired t-tests", header, rows, over),
         ],

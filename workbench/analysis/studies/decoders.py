@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.analysis.cohort.study import Measured, Options, Study
-from workbench.analysis.findings import Section
+from workbench.analysis.cohort.study import Measured, Study
+from workbench.analysis.findings import ACCURACY, Section
+from workbench.analysis.options import Options
 from workbench.analysis.provenance import decoder_paragraph, validation_paragraph
 from workbench.analysis.statistics.comparison import compare
 from workbench.analysis.statistics.paired import mean_and_error
@@ -21,7 +22,7 @@ from workbench.store.session import Session
 def measure(sessions: Sequence[Session], options: Options) -> Measured:
     scores, methods, notes = {}, [], list[str]()
     for name in tracked(options.decoders or usual_decoders(sessions, options.task), "Scoring"):
-        task = options.task if len(decoder_spec(name).tasks) > 1 else None
+        task = decoder_spec(name).settled_by(options.task)
         epochs = epochs_for(name, sessions, task, options.window_s)
         validation = Validation(name, epochs, seed=options.seed)
         scores[name] = validation.cross_validate(options.folds).summary()
@@ -41,7 +42,7 @@ def conclude(people: Mapping[str, Measured], options: Options) -> list[Section]:
     }
     limits = np.nanmax(values["chance"], axis=1)
     section = compare([*people], names, values["accuracy"]).section(
-        "Cross-validation", "Balanced accuracy", limits.tolist()
+        "Cross-validation", ACCURACY, limits.tolist()
     )
     results = [
         {"decoder": name, **{key: mean_and_error(values[key][:, index])[0] for key in keys}}

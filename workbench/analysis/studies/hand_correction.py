@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.analysis.cohort.study import Measured, Options, Study
-from workbench.analysis.findings import Section, participant_table
-from workbench.analysis.hand.sections import ACCURACY, measure_person, strategy_bars, wave_sections
+from workbench.analysis.cohort.study import Measured, Study
+from workbench.analysis.findings import ACCURACY, Section, participant_table
+from workbench.analysis.hand.sections import measure_person, strategy_bars, wave_sections
 from workbench.analysis.hand.strategies import HONEST, ORACLE, TRUST
+from workbench.analysis.options import Options
 from workbench.analysis.statistics.comparison import compare
 
 

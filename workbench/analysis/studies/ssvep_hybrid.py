@@ -6,8 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.cohort.study import Measured, Options, Study
-from workbench.analysis.findings import Bars, Item, Section, Series, Table, participant_table
+from workbench.analysis.cohort.study import Measured, Study
+from workbench.analysis.findings import (
+    ACCURACY,
+    Bars,
+    Item,
+    Section,
+    Series,
+    Table,
+    participant_table,
+)
+from workbench.analysis.options import Options
 from workbench.analysis.ssvep.person import (
     BOTH,
     CONTROL,
@@ -17,7 +26,7 @@ from workbench.analysis.ssvep.person import (
     HSD,
     measure_person,
 )
-from workbench.analysis.ssvep.sections import ACCURACY, PEAK, WORDS, curve_sections, erds_sections
+from workbench.analysis.ssvep.sections import PEAK, WORDS, curve_sections, erds_sections
 from workbench.analysis.ssvep.trials import CONDITIONS, cut_trials
 from workbench.analysis.statistics.comparison import Comparison, compare
 from workbench.analysis.statistics.paired import mean_and_error
@@ -29,30 +38,30 @@ FIGURES = ("honest", "peak")
 
 @dataclass(frozen=True)
 class Analysis:
-    """Decoders by the runs they read. ``factors`` names the two that cross them, if they do."""
+    """Decoders by the blocks they read. ``factors`` names the two that cross them, if they do."""
 
     title: str
     methods: Mapping[str, Sequence[str]]
     factors: tuple[str, str] | None = None
 
     def columns(self) -> list[tuple[str, str]]:
-        return [(runs, name) for runs, names in self.methods.items() for name in names]
+        return [(kind, name) for kind, names in self.methods.items() for name in names]
 
 
-_RUNS, _FEATURES = ("runs", "decoder"), ("features", "smoothing")
+_BLOCKS, _FEATURES = ("blocks", "decoder"), ("features", "smoothing")
 ANALYSES = (
-    Analysis("SSVEP features in the flicker runs", {"ssvep": (*FLICKER, "sffs")}),
-    Analysis("Features in the hybrid runs", {"hybrid": (*BOTH, "sffs")}),
-    Analysis("True against artificial hybrid", {"hybrid": H_BANDS, "artificial": H_BANDS}, _RUNS),
-    Analysis("Does flicker weaken imagery?", {"imagery": ERD, "hybrid": ERD}, _RUNS),
-    Analysis("Does imagery weaken the SSVEP?", {"ssvep": FLICKER, "hybrid": FLICKER}, _RUNS),
+    Analysis("SSVEP features in the flicker blocks", {"ssvep": (*FLICKER, "sffs")}),
+    Analysis("Features in the hybrid blocks", {"hybrid": (*BOTH, "sffs")}),
+    Analysis("True against artificial hybrid", {"hybrid": H_BANDS, "artificial": H_BANDS}, _BLOCKS),
+    Analysis("Does flicker weaken imagery?", {"imagery": ERD, "hybrid": ERD}, _BLOCKS),
+    Analysis("Does imagery weaken the SSVEP?", {"ssvep": FLICKER, "hybrid": FLICKER}, _BLOCKS),
     Analysis("Imagery, flicker and both", {"imagery": ERD, "ssvep": FLICKER, "hybrid": BOTH}),
-    Analysis("More features in the imagery runs", {"imagery": ERD + H_BANDS}, _FEATURES),
-    Analysis("More features in the flicker runs", {"ssvep": HSD + H_BANDS}, _FEATURES),
+    Analysis("More features in the imagery blocks", {"imagery": ERD + H_BANDS}, _FEATURES),
+    Analysis("More features in the flicker blocks", {"ssvep": HSD + H_BANDS}, _FEATURES),
 )
 METHODS = {
-    runs: tuple(dict.fromkeys(name for each in ANALYSES for name in each.methods.get(runs, ())))
-    for runs in WORDS
+    kind: tuple(dict.fromkeys(name for each in ANALYSES for name in each.methods.get(kind, ())))
+    for kind in WORDS
 }
 
 
@@ -65,10 +74,10 @@ def measure(sessions: Sequence[Session], options: Options) -> Measured:
 def _compared(people: Mapping[str, Measured], analysis: Analysis, figure: str) -> Comparison:
     columns = analysis.columns()
     values = [
-        [each["scores"].get(runs, {}).get(name, {}).get(figure, np.nan) for runs, name in columns]
+        [each["scores"].get(kind, {}).get(name, {}).get(figure, np.nan) for kind, name in columns]
         for each in people.values()
     ]
-    names = [f"{runs} {name}" for runs, name in columns]
+    names = [f"{kind} {name}" for kind, name in columns]
     crossed = analysis.factors and np.isfinite(values).all(axis=1).sum() > 1
     result = compare([*people], names, values, levels=(2, len(names) // 2) if crossed else None)
     factors = (*analysis.factors, "interaction") if analysis.factors else ()
@@ -82,10 +91,10 @@ def _analysis_section(people: Mapping[str, Measured], number: int, analysis: Ana
     complete = {
         who: person
         for who, person in people.items()
-        if all(name in person["scores"].get(runs, {}) for runs, name in needed)
+        if all(name in person["scores"].get(kind, {}) for kind, name in needed)
     }
     if not complete:
-        return Section(title, "No participant has the runs and electrodes that this needs.")
+        return Section(title, "No participant has the blocks and electrodes that this needs.")
     results = {figure: _compared(complete, analysis, figure) for figure in FIGURES}
     honest, series = results["honest"], []
     items: list[Item] = []

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.cohort.study import Measured, Options, Study
-from workbench.analysis.cohort.transfer_sections import TransferSections
+from workbench.analysis.cohort.study import Measured, Study
 from workbench.analysis.diagnosis import Diagnosis, diagnose
 from workbench.analysis.findings import Section
-from workbench.analysis.online import measure_online, online_section
+from workbench.analysis.group.online import online_section
+from workbench.analysis.group.transfer import TransferSections
+from workbench.analysis.online import measure_online
+from workbench.analysis.options import Options
 from workbench.analysis.provenance import decoder_paragraph, transfer_paragraphs
 from workbench.analysis.statistics.paired import mean_and_error
 from workbench.analysis.transfer import BARS, Split, analyse_transfer, has_phases, usual_decoders

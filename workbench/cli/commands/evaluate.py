@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> Output:
     notes = [note for session in sessions for note in session.notes]
     results, sentences = [], []
     for spec in specs:
-        task = args.task if len(spec.tasks) > 1 else None
+        task = spec.settled_by(args.task)
         epochs = epochs_for(spec.name, sessions, task, args.window, in_blocks(args.blocks))
         validation = Validation(spec.name, epochs, {"cleaning": args.clean}, args.seed)
         score = validation.cross_validate(args.folds)

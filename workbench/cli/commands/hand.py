@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from workbench.analysis.cohort.study import Options
 from workbench.analysis.hand.sections import person_document
+from workbench.analysis.options import Options
 from workbench.cli import findings, options
 from workbench.cli.output import Output
 

@@ -3,15 +3,15 @@
 import argparse
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from workbench.cli import options
-from workbench.cli.attend import attend, outcome, tell
+from workbench.cli.attend import attend, outcome, screen_for, tell
 from workbench.cli.output import Output, say
 from workbench.core.errors import WorkbenchError
-from workbench.gui.display import display_problem
-from workbench.live.planning import assign_models, check_decoders, check_flicker, resumed_plan
-from workbench.live.realtime import ScreenMaker
+from workbench.live.console import Console
+from workbench.live.planning import assign_models, check_flicker, check_protocol, resumed_plan
 from workbench.live.runner import RunPlan
 from workbench.paradigms.protocol import PHOTOSENSITIVITY
 from workbench.paradigms.registry import load_protocol
@@ -42,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="you have asked about photosensitivity, and flicker on the screen is safe",
     )
+    parser.set_defaults(source=None)
 
 
 def _plan(args: argparse.Namespace) -> RunPlan:
@@ -53,11 +54,16 @@ def _plan(args: argparse.Namespace) -> RunPlan:
             )
         with read_session(args.resume) as session:
             args.out = next_part(session.paths[-1])
+            kind, _, person = (began_on := session.info.source).partition(":")
+            if args.source is None and kind == "simulated":
+                args.person = person
+            elif args.source is None:
+                args.source = began_on
             return resumed_plan(session)
     if args.protocol is None:
         raise WorkbenchError("Name a protocol; `bci-workbench protocols` lists them.")
     protocol = load_protocol(args.protocol)
-    check_decoders(protocol)
+    check_protocol(protocol)
     order = (args.seed if args.order is None else args.order) % protocol.n_orders()
     models = assign_models(protocol, [load_model(path) for path in args.model])
     if args.out and not args.overwrite and describe(args.out).resumable:
@@ -67,16 +73,6 @@ def _plan(args: argparse.Namespace) -> RunPlan:
         )
     args.out = args.out or new_session_path(args.participant, protocol.name)
     return RunPlan(protocol, args.seed, order, args.participant, models=models)
-
-
-def _screen(args: argparse.Namespace, simulated: bool) -> ScreenMaker | None:
-    if args.headless:
-        return None
-    if problem := display_problem():
-        raise WorkbenchError(f"{problem} Or add --headless.")
-    from workbench.gui.screen.window import ScreenChoice
-
-    return ScreenChoice(args.monitor, full=bool(args.monitor) or not simulated)
 
 
 def _cleared(plan: RunPlan, args: argparse.Namespace) -> RunPlan:
@@ -90,8 +86,8 @@ def _cleared(plan: RunPlan, args: argparse.Namespace) -> RunPlan:
 
 
 def run(args: argparse.Namespace) -> Output:
-    source, plan = options.source_of(args), _plan(args)
-    source = replace(source, seed=plan.seed, simulation=plan.protocol.simulation)
+    plan = _plan(args)
+    source = replace(options.source_of(args), seed=plan.seed, simulation=plan.protocol.simulation)
     if args.fast:
         from workbench.live.virtual import run_virtual
 
@@ -99,10 +95,11 @@ def run(args: argparse.Namespace) -> Output:
             raise WorkbenchError("--fast needs --source simulated: other sources keep real time.")
         run_virtual(plan, args.out, source.person, args.overwrite, tell)
     else:
-        if screen := _screen(args, source.kind == "simulated"):
+        if screen := screen_for(args, source):
             plan = _cleared(plan, args)
         recording = {"overwrite": args.overwrite, "lsl_out": args.lsl_out}
-        attend(args, source, lambda console: console.run(plan, args.out, screen, **recording))
+        begin = partial(Console.run, plan=plan, path=args.out, screen=screen, **recording)
+        attend(args, source, begin, previous=plan.previous)
         if source.kind != "simulated" and plan.protocol.debriefing():
             say(plan.protocol.debriefing())
     return outcome(args.out)

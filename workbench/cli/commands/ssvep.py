@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from workbench.analysis.cohort.study import Options
+from workbench.analysis.options import Options
 from workbench.analysis.ssvep.artefacts import overrule
 from workbench.analysis.ssvep.sections import person_document
 from workbench.cli import findings, options
@@ -11,15 +11,11 @@ from workbench.cli.output import Output
 from workbench.core.errors import WorkbenchError
 
 
-def _numbers(text: str) -> list[int]:
-    return [options.whole(number.strip()) for number in text.split(",")]
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", type=Path, nargs="+", metavar="FILE")
     for name, what in (("--keep", "in spite of their flags"), ("--drop", "as artefacts")):
         about = f"trials, {what}; remembered beside the file"
-        parser.add_argument(name, type=_numbers, default=[], metavar="N,...", help=about)
+        parser.add_argument(name, type=options.numbers, default=[], metavar="N,...", help=about)
     options.add_reading(parser)
     parser.add_argument("--seed", type=options.whole, default=0, help="of the folds")
     findings.add_arguments(parser)

@@ -25,8 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _flash(args: argparse.Namespace) -> None:
-    from workbench.cli.attend import attend
-    from workbench.gui.display import display_problem
+    from workbench.cli.attend import attend, screen_for
     from workbench.live.runner import RunPlan
     from workbench.live.virtual import run_virtual
     from workbench.paradigms.timing import timing_check
@@ -42,13 +41,7 @@ def _flash(args: argparse.Namespace) -> None:
         args.out, args.overwrite = user_folder() / "last-timing-check.h5", True
     if args.fast:
         return run_virtual(plan, args.out, source.person, args.overwrite)
-    screen = None
-    if not args.headless:
-        if problem := display_problem():
-            raise WorkbenchError(problem)
-        from workbench.gui.screen.window import ScreenChoice
-
-        screen = ScreenChoice(args.monitor, full=not simulated)
+    screen = screen_for(args, source)
     return attend(args, source, lambda c: c.run(plan, args.out, screen, overwrite=args.overwrite))
 
 

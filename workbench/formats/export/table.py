@@ -9,7 +9,7 @@ from workbench.core.channels import VOLTAGE_KINDS
 from workbench.core.progress import tracked
 from workbench.core.recording import Recording
 from workbench.core.tables import as_text, write_csv
-from workbench.dsp.timing import event_samples
+from workbench.dsp.timestamps import event_samples
 
 _FIELDS = ("block", "trial", "step", "phase", "condition", "target", "shown", "value")
 

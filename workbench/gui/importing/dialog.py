@@ -10,23 +10,21 @@ from PyQt6.QtWidgets import QDialog, QDoubleSpinBox, QWidget
 
 from workbench.core.channels import UNITS_UV
 from workbench.core.errors import WorkbenchError, explain, listed
-from workbench.core.events import parse_window
 from workbench.core.limits import RATES_HZ
+from workbench.core.parsing import parse_window
 from workbench.formats.corrections import Corrections, NeedsStream
 from workbench.formats.importing import import_files, recall_mapping, remember_mapping
 from workbench.formats.montage_files import channel_names
 from workbench.formats.preview import Preview, preview
 from workbench.gui.background import Background
+from workbench.gui.file_dialogs import choose_file
 from workbench.gui.importing.tables import ChannelTable, EventTable
-from workbench.gui.opening import choose_file
 from workbench.gui.state import AppState
 from workbench.gui.theme import MARGIN, SERIES
 from workbench.gui.widgets.basics import (
     Choice,
-    CommandHint,
     button,
     column,
-    events_flag,
     holder,
     label,
     line_edit,
@@ -35,6 +33,7 @@ from workbench.gui.widgets.basics import (
     row,
 )
 from workbench.gui.widgets.chart import Chart
+from workbench.gui.widgets.command_hint import CommandHint, events_flag
 from workbench.gui.widgets.job_bar import JobBar
 from workbench.store.library import check_participant_code, new_session_path
 

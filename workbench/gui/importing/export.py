@@ -11,16 +11,15 @@ from workbench.formats.reading import open_session
 from workbench.gui.theme import MARGIN
 from workbench.gui.widgets.basics import (
     Choice,
-    CommandHint,
     button,
     checkbox,
     column,
-    events_flag,
     form,
     label,
     line_edit,
     row,
 )
+from workbench.gui.widgets.command_hint import CommandHint, events_flag
 from workbench.gui.widgets.job_bar import JobBar
 from workbench.store.library import check_participant_code
 from workbench.store.session import Session

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 from PyQt6.QtWidgets import QWidget
 
-from workbench.analysis.cohort.study import Options
-from workbench.core.events import TASKS, parse_codes, parse_window
-from workbench.decoders.registry import DECODERS
-from workbench.gui.widgets.basics import Choice, column, events_flag, form, label, line_edit
-from workbench.gui.widgets.table import TickList
+from workbench.analysis.options import Options
+from workbench.core.events import TASKS
+from workbench.core.parsing import parse_codes, parse_window
+from workbench.gui.widgets.basics import Choice, column, form, label, line_edit
+from workbench.gui.widgets.command_hint import events_flag
+from workbench.gui.widgets.decoder_ticks import DecoderTicks
 
 _FOLDS = {"Whole trials": "trial", "Steps (optimistic)": "step"}
 
@@ -18,8 +19,7 @@ class AnalysisChoices(QWidget):
         super().__init__()
         self.task = Choice({"Any": None, **{task: task for task in TASKS}}, changed=self._offer)
         self.codes, self.window_s = line_edit("T1=left,T2=right"), line_edit("Usual, or 0.5,3.5")
-        self.folds, self.decoders = Choice(_FOLDS), TickList()
-        self.decoders.setAccessibleName("Decoders")
+        self.folds, self.decoders = Choice(_FOLDS), DecoderTicks()
         self.decoders.setMinimumHeight(60)
         fields = {"Events": self.codes, "Window (s)": self.window_s, "Folds": self.folds}
         self.setLayout(
@@ -32,12 +32,7 @@ class AnalysisChoices(QWidget):
         self._offer()
 
     def _offer(self) -> None:
-        specs = [spec for spec in DECODERS.values() if self.task.value in (None, *spec.tasks)]
-        specs.sort(key=lambda spec: TASKS.index(spec.tasks[0]))
-        self.decoders.offer((spec.name for spec in specs), self.decoders.ticked())
-        for index, spec in enumerate(specs):
-            if item := self.decoders.item(index):
-                item.setToolTip(spec.summary)
+        self.decoders.offer_for(self.task.value, self.decoders.ticked())
 
     def options(self, n_calibration: int | None = None) -> Options:
         window = self.window_s.text().strip()

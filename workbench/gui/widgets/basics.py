@@ -1,11 +1,9 @@
 """Small widgets and layouts, made the same way everywhere."""
 
-import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QFontDatabase, QGuiApplication
 from PyQt6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
@@ -184,33 +182,6 @@ def confirm(parent: QWidget, question: str, detail: str, yes: str, no: str = "Ca
     box.setDefaultButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))
     box.exec()
     return box.clickedButton() is agreed
-
-
-class CommandHint(QWidget):
-    """The command that repeats what a panel shows."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.line = QLineEdit()
-        self.line.setReadOnly(True)
-        self.line.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        self.setLayout(row("Repeat with", (self.line, 1), button("Copy", self._copy)))
-        self.hide()
-
-    def set_command(self, *words: object) -> None:
-        """With no words, it hides."""
-        self.line.setText(shlex.join(["bci-workbench", *map(str, words)]))
-        self.line.setCursorPosition(0)
-        self.setVisible(bool(words))
-
-    def _copy(self) -> None:
-        if clipboard := QGuiApplication.clipboard():
-            clipboard.setText(self.line.text())
-
-
-def events_flag(codes: Mapping[str, str]) -> list[str]:
-    pairs = ",".join(f"{code}={name}" for code, name in codes.items())
-    return ["--events", pairs] if pairs else []
 
 
 def minutes(seconds: float) -> str:

@@ -2,7 +2,6 @@
 
 import html
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +9,13 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import QEvent, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QResizeEvent
-from PyQt6.QtSvg import QSvgGenerator
-from PyQt6.QtWidgets import QFileDialog, QFrame, QSizePolicy, QToolButton, QWidget
+from PyQt6.QtGui import QColor, QResizeEvent
+from PyQt6.QtWidgets import QFrame, QSizePolicy, QToolButton, QWidget
 
-from workbench.core.paths import replacing
-from workbench.core.tables import write_csv
+from workbench.core.paths import file_stem, replacing
+from workbench.gui.file_dialogs import choose_output
 from workbench.gui.theme import DIVERGING, NEUTRAL, SERIES, colours
+from workbench.gui.widgets import chart_export
 from workbench.gui.widgets.basics import column, label, row
 
 _STYLES = (
@@ -26,11 +25,6 @@ _STYLES = (
     Qt.PenStyle.DashDotLine,
 )
 _HATCHES = (Qt.BrushStyle.NoBrush, Qt.BrushStyle.BDiagPattern, Qt.BrushStyle.Dense6Pattern)
-_FORMATS = {
-    "PNG picture (*.png)": ".png",
-    "SVG drawing (*.svg)": ".svg",
-    "CSV table (*.csv)": ".csv",
-}
 
 
 class Chart(QFrame):
@@ -69,7 +63,7 @@ class Chart(QFrame):
         export.setAccessibleName(f"Export {title}")
         export.clicked.connect(self._ask_export)
         layout = column(row((self.title, 1), export), self.caption, (canvas or self.view, 1))
-        self._canvas = canvas
+        self.canvas = canvas
         layout.setContentsMargins(10, 6, 6, 4)
         layout.setSpacing(0)
         self.setLayout(layout)
@@ -278,44 +272,15 @@ class Chart(QFrame):
         }
 
     def _ask_export(self) -> None:
-        name = "".join(c if c.isalnum() else "-" for c in self.title.text().lower())
-        path, kind = QFileDialog.getSaveFileName(self, "Export the plot", name, ";;".join(_FORMATS))
-        if path:
-            named = Path(path).suffix.lower() in _FORMATS.values()
-            # The dialog has asked about replacing only the name as it was typed.
-            self.export(Path(path if named else path + _FORMATS[kind]), overwrite=named)
+        name = file_stem(self.title.text())
+        if path := choose_output(self, "Export the plot", name, chart_export.KINDS):
+            self.export(path, overwrite=True)
 
     def export(self, path: Path, overwrite: bool = False) -> None:
         """Save as a picture or a table, going by the suffix."""
         self._export.hide()
         try:
             with replacing(path, overwrite) as scratch:
-                writers = {".png": self._to_png, ".svg": self._to_svg, ".csv": self._to_csv}
-                writers[path.suffix.lower()](scratch)
+                chart_export.WRITERS[path.suffix.lower()](self, scratch)
         finally:
             self._export.show()
-
-    def _to_png(self, path: Path) -> None:
-        if not self.grab().save(str(path), "PNG"):
-            raise OSError(0, "The picture could not be written", str(path))
-
-    def _to_svg(self, path: Path) -> None:
-        drawing = QSvgGenerator()
-        drawing.setFileName(str(path))
-        drawing.setSize(self.size())
-        drawing.setViewBox(self.rect())
-        drawing.setResolution(self.logicalDpiX())
-        with QPainter(drawing) as painter:
-            painter.fillRect(self.rect(), QColor(colours().surface))
-            painter.setPen(QColor(colours().text))
-            for words in (self.title, self.caption):
-                painter.setFont(words.font())
-                painter.drawText(words.geometry(), Qt.TextFlag.TextWordWrap, words.text())
-            if self._canvas:
-                painter.drawPixmap(self._canvas.geometry(), self._canvas.grab())
-            else:
-                painter.translate(self.view.pos())
-                self.view.render(painter, QRectF(self.view.rect()))
-
-    def _to_csv(self, path: Path) -> None:
-        write_csv(path, list(self.columns), zip_longest(*self.columns.values()))

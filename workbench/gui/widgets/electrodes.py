@@ -10,7 +10,7 @@ from workbench.core.errors import listed
 from workbench.core.montage import CAPS
 from workbench.dsp.quality import ADVICE, unit_advice
 from workbench.formats.montage_files import DEVICE_CAPS, channel_names, read_montage
-from workbench.gui.opening import choose_file
+from workbench.gui.file_dialogs import choose_file
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import Choice, button, card, column, label, restyle, row
 from workbench.gui.widgets.head_map import KEY, HeadMap

@@ -1,12 +1,16 @@
 """A button that writes a report on a session, and opens it."""
 
-from collections.abc import Callable
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from PyQt6.QtCore import QUrl
 from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QMenu, QPushButton
 
+from workbench.gui.file_dialogs import choose_report
 from workbench.gui.state import AppState
 from workbench.gui.widgets.job_bar import JobBar
 
@@ -49,10 +53,9 @@ class ReportButton(QPushButton):
         return [*earlier, path]
 
     def ask(self, reader: str) -> None:
-        from workbench.gui.widgets.findings import ask_report_path
         from workbench.reports.jobs import write_report
 
-        if (path := self._session()) and (out := ask_report_path(self, f"{path.stem}-report")):
+        if (path := self._session()) and (out := choose_report(self, f"{path.stem}-report")):
             paths = self._so_far(path) if reader == "clinician" else [path]
             opened = self._state.session
             codes = self._state.codes if opened and path in opened.paths else {}
@@ -60,4 +63,18 @@ class ReportButton(QPushButton):
 
     def _written(self, out: Path) -> None:
         self.job.say(f"Saved {out}.")
-        QDesktopServices.openUrl(QUrl.fromLocalFile(str(out)))
+        with _system_libraries():
+            QDesktopServices.openUrl(QUrl.fromLocalFile(str(out)))
+
+
+@contextmanager
+def _system_libraries() -> Iterator[None]:
+    """A desktop bundle puts its own libraries first, on which another program may not start."""
+    ours = os.environ.get("LD_LIBRARY_PATH") if getattr(sys, "frozen", False) else None
+    if ours:
+        os.environ["LD_LIBRARY_PATH"] = os.environ.get("LD_LIBRARY_PATH_ORIG", "")
+    try:
+        yield
+    finally:
+        if ours:
+            os.environ["LD_LIBRARY_PATH"] = ours

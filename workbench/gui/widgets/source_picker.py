@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QSizePolicy, QSpinBox, QWidget
 
 from workbench.core.errors import WorkbenchError
 from workbench.gui.background import Background
-from workbench.gui.opening import choose_file
+from workbench.gui.file_dialogs import choose_file
 from workbench.gui.signals import Signal
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import Choice, button, column, holder, label, line_edit, row

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PyQt6.QtWidgets import QGridLayout
 
-from workbench.analysis.erd import Erd, ErdBuilder, ErdSettings
+from workbench.analysis.erd import MAP_LIMITS, Erd, ErdBuilder, ErdSettings
 from workbench.core.events import Event
 from workbench.core.montage import nearest, standard_name
 from workbench.core.recording import Recording
@@ -21,7 +21,6 @@ from workbench.gui.widgets.timeline import Timeline
 _BANDS = {f"{a}–{b} Hz": (float(a), float(b)) for a, b in ((8, 30), (8, 13), (13, 30), (4, 8))}
 _TIME, _CHANGE = "Time from the cue (s)", "Power change (%)"
 _FALL_IS_RED = DIVERGING[::-1]  # the field's convention
-_LEVELS = (-100.0, 150.0)
 
 
 class ErdPanel(AveragingPanel):
@@ -109,7 +108,7 @@ class ErdPanel(AveragingPanel):
             by_rate.clear(f"n = {chosen.n}; red is a fall (ERD)", f"{name} by frequency: {shown}")
             if name in chosen.maps:
                 by_rate.image(
-                    erd.map_times_s, erd.map_hz, chosen.maps[name], _LEVELS, "%", _FALL_IS_RED
+                    erd.map_times_s, erd.map_hz, chosen.maps[name], MAP_LIMITS, "%", _FALL_IS_RED
                 )
                 by_rate.guide(x=0)
         self.contrast.clear(f"{counts}; from 0.5 s on")

@@ -6,22 +6,21 @@ from pathlib import Path
 from workbench.analysis.findings import Document
 from workbench.analysis.forecast.files import ForecastChoice, forecast_findings
 from workbench.core.errors import WorkbenchError, listed
-from workbench.core.events import parse_codes
-from workbench.gui.opening import choose_files
+from workbench.core.parsing import parse_codes
+from workbench.gui.file_dialogs import choose_files
 from workbench.gui.panel import Panel
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import (
     Choice,
-    CommandHint,
     button,
     checkbox,
     column,
-    events_flag,
     holder,
     label,
     line_edit,
     row,
 )
+from workbench.gui.widgets.command_hint import CommandHint, events_flag
 from workbench.gui.widgets.findings import FindingsView
 from workbench.gui.widgets.job_bar import JobBar
 

@@ -4,26 +4,13 @@ from collections.abc import Mapping
 
 from PyQt6.QtWidgets import QWidget
 
-from workbench.analysis.cohort.study import Options
+from workbench.analysis.options import Options
 from workbench.analysis.ssvep.artefacts import overrule
-from workbench.core.errors import WorkbenchError
-from workbench.decoders.registry import DECODERS
+from workbench.core.parsing import parse_numbers
+from workbench.decoders.registry import plain_decoders
 from workbench.gui.widgets.basics import Choice, column, holder, line_edit, row
 from workbench.paradigms.hand import hand_settings
 from workbench.store.session import Session
-
-
-def _decoders(task: str) -> Choice:
-    return Choice(
-        n for n, spec in DECODERS.items() if task in spec.tasks and not spec.needs_feedback
-    )
-
-
-def _trials(text: str) -> list[int]:
-    words = text.replace(",", " ").split()
-    if not all(word.isdecimal() for word in words):
-        raise WorkbenchError(f"'{text}' is not a list of trials. Write numbers, as in 3, 17.")
-    return list(map(int, words))
 
 
 class OwnOptions(QWidget):
@@ -32,7 +19,7 @@ class OwnOptions(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._analysis: str | None = None
-        self.imagery, self.error = _decoders("imagery"), _decoders("error")
+        self.imagery, self.error = (Choice(plain_decoders(t)) for t in ("imagery", "error"))
         self.keep, self.drop = line_edit("As in 3, 17"), line_edit("As in 3, 17")
         self._rows = {
             "hand-correction": holder(
@@ -60,7 +47,7 @@ class OwnOptions(QWidget):
         if self._analysis == "hand-correction":
             decoders = self.imagery.value, self.error.value
             return Options(decoders, codes), ["hand", "--decoder", *decoders]
-        keep, drop = _trials(self.keep.text()), _trials(self.drop.text())
+        keep, drop = parse_numbers(self.keep.text()), parse_numbers(self.drop.text())
         if keep or drop:
             overrule(session, keep, drop)
         return Options(events=codes), ["ssvep"]

@@ -7,7 +7,8 @@ from workbench.gui.opening import export_open_session
 from workbench.gui.panel import ViewPanel
 from workbench.gui.panels.results.own_options import OwnOptions
 from workbench.gui.state import AppState
-from workbench.gui.widgets.basics import CommandHint, button, column, events_flag, label, row
+from workbench.gui.widgets.basics import button, column, label, row
+from workbench.gui.widgets.command_hint import CommandHint, events_flag
 from workbench.gui.widgets.findings import FindingsView
 from workbench.gui.widgets.job_bar import JobBar
 from workbench.gui.widgets.report_button import ReportButton

@@ -5,15 +5,16 @@ from pathlib import Path
 from PyQt6.QtWidgets import QWidget
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.events import Decision, parse_codes
+from workbench.core.events import Decision
+from workbench.core.parsing import parse_codes
 from workbench.core.paths import user_folder
 from workbench.decoders.model import Model
 from workbench.gui.background import Background
-from workbench.gui.opening import MODELS, choose_file
+from workbench.gui.file_dialogs import MODELS, choose_file
 from workbench.gui.state import AppState
 from workbench.gui.theme import GAP
 from workbench.gui.widgets.basics import button, column, form, label, line_edit, row
-from workbench.gui.widgets.run_view import ScoreChart
+from workbench.gui.widgets.score_chart import ScoreChart
 from workbench.gui.widgets.source_picker import SourcePicker
 from workbench.live import messages as m
 from workbench.live.planning import check_replay
@@ -23,7 +24,7 @@ from workbench.store.models import load_model
 class DecodingView(QWidget):
     def __init__(self, state: AppState) -> None:
         super().__init__()
-        self._state = state
+        self._state, self._began = state, False
         self._loading = Background(self, state.notify)
         self.picker = SourcePicker(state)
         self.model = line_edit("A model saved from 'Train a model'")
@@ -82,6 +83,7 @@ class DecodingView(QWidget):
     def _take(self, message: object) -> None:
         decisions = self._state.decisions
         if isinstance(message, m.Started | Decision) and self._decoding:
+            self._began = True
             self.scores.show_scores(decisions)
             last = decisions[-1] if decisions else None
             self.status.setText(
@@ -91,7 +93,8 @@ class DecodingView(QWidget):
                 if last.withheld
                 else f"Decided '{last.label}' for '{last.truth}', in {last.latency_ms:.0f} ms."
             )
-        elif isinstance(message, m.Saved) and "decode" in message.path.name:
+        elif isinstance(message, m.Saved) and self._began:
+            self._began = False
             right = sum(decision.label == decision.truth for decision in decisions)
             self.status.setText(
                 f"{right} of {len(decisions)} decisions were right. The session is in the "

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from PyQt6.QtWidgets import QGridLayout, QWidget
 
-from workbench.decoders.registry import DECODERS
+from workbench.decoders.registry import DECODERS, plain_decoders
 from workbench.gui.theme import GAP, MARGIN
 from workbench.gui.widgets.basics import Choice, checkbox, label, line_edit
 from workbench.paradigms.protocol import Protocol
@@ -107,12 +107,8 @@ def _editor(name: str, field: FieldInfo, value: Any) -> tuple[QWidget, Reader]:
         else ()
     )
     if name.endswith("_decoder") and value in DECODERS:
-        tasks = set(DECODERS[field.default if field.default in DECODERS else value].tasks)
-        options = tuple(
-            n
-            for n, s in DECODERS.items()
-            if n == value or (tasks & set(s.tasks) and not s.needs_feedback)
-        )
+        tasks = DECODERS[field.default if field.default in DECODERS else value].tasks
+        options = tuple(dict.fromkeys([*plain_decoders(*tasks), value]))
     if options:
         choice = Choice({str(option): option for option in options}, value)
         return choice, lambda: choice.value

@@ -3,11 +3,11 @@
 import random
 from pathlib import Path
 
-from PyQt6.QtWidgets import QFileDialog, QSpinBox, QStackedLayout, QTabWidget
+from PyQt6.QtWidgets import QSpinBox, QStackedLayout, QTabWidget
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.paths import replacing, resource, user_folder
-from workbench.gui.opening import MODELS, choose_file, choose_files
+from workbench.gui.file_dialogs import MODELS, choose_file, choose_files, choose_output
 from workbench.gui.panel import Panel
 from workbench.gui.panels.runner.decoding import DecodingView
 from workbench.gui.panels.runner.form import ProtocolForm
@@ -26,7 +26,7 @@ from workbench.gui.widgets.basics import (
 from workbench.gui.widgets.monitor import MonitorPicker, cleared_for_flicker
 from workbench.gui.widgets.run_view import RunView
 from workbench.live import messages as m
-from workbench.live.planning import assign_models, check_decoders
+from workbench.live.planning import assign_models, check_protocol
 from workbench.live.runner import RunPlan
 from workbench.paradigms.protocol import Protocol
 from workbench.paradigms.registry import dump_protocol, load_protocol, protocol_files
@@ -122,17 +122,13 @@ class RunnerPanel(Panel):
         protocol = self.form.protocol()
         built_in = resource("protocols", f"{protocol.name}.toml").exists()
         suggested = user_folder("protocols") / f"{'my-' * built_in}{protocol.name}.toml"
-        name, _ = QFileDialog.getSaveFileName(
-            self, "Save the protocol", str(suggested), "Protocols (*.toml)"
-        )
-        if name:
-            named = name.lower().endswith(".toml")
-            self.save_as(Path(name if named else f"{name}.toml"), overwrite=named)
+        if path := choose_output(self, "Save the protocol", suggested, {"Protocol": ".toml"}):
+            self.save_as(path, overwrite=True)
 
     def save_as(self, path: Path, overwrite: bool = False) -> None:
         """Save under the file's name, so that its sessions are told apart from the original's."""
         protocol = self.form.protocol().model_copy(update={"name": path.stem})
-        check_decoders(protocol)
+        check_protocol(protocol)
         with replacing(path, overwrite) as scratch:
             scratch.write_text(dump_protocol(protocol), encoding="utf-8")
         self._offer(path)
@@ -151,7 +147,7 @@ class RunnerPanel(Panel):
 
     def _start(self) -> None:
         state, protocol = self.state, self.form.protocol()
-        check_decoders(protocol)
+        check_protocol(protocol)
         code = self.participant.text().strip()
         if code:
             check_participant_code(code)

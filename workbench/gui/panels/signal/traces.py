@@ -97,9 +97,10 @@ class TraceCanvas(QWidget):
 class TraceChart(Chart):
     """The canvas in a chart's frame, for its title and its exports."""
 
+    canvas: TraceCanvas
+
     def __init__(self) -> None:
-        self.canvas = TraceCanvas()
-        super().__init__("Signal", canvas=self.canvas)
+        super().__init__("Signal", canvas=TraceCanvas())
 
     def export(self, path: Path, overwrite: bool = False) -> None:
         if traces := self.canvas.traces:

@@ -10,17 +10,8 @@ from workbench.core.errors import WorkbenchError
 from workbench.gui.panel import Panel
 from workbench.gui.state import AppState
 from workbench.gui.widgets.analysis_choices import AnalysisChoices, flags
-from workbench.gui.widgets.basics import (
-    Choice,
-    CommandHint,
-    button,
-    card,
-    column,
-    form,
-    label,
-    line_edit,
-    row,
-)
+from workbench.gui.widgets.basics import Choice, button, card, column, form, label, line_edit, row
+from workbench.gui.widgets.command_hint import CommandHint
 from workbench.gui.widgets.findings import FindingsView
 from workbench.gui.widgets.job_bar import JobBar
 from workbench.store.preferences import load_preferences

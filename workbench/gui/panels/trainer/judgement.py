@@ -3,6 +3,7 @@
 import numpy as np
 from PyQt6.QtWidgets import QGridLayout, QWidget
 
+from workbench.analysis.findings import ACCURACY
 from workbench.analysis.training import Judged
 from workbench.gui.theme import GAP
 from workbench.gui.widgets.basics import Choice, column, label, row
@@ -22,7 +23,7 @@ class JudgementView(QWidget):
             Choice(changed=self._show_chosen),
             Choice(changed=self._show_inside),
         )
-        self.accuracy = Chart("Accuracy on held-out trials", "", "Balanced accuracy")
+        self.accuracy = Chart("Accuracy on held-out trials", "", ACCURACY)
         self.confusion = Chart("Confusion matrix", "Decided", "True")
         self.roc = Chart("ROC", "False positive rate", "True positive rate")
         self.pattern = ScalpMap("Scalp pattern")

@@ -3,49 +3,40 @@
 from dataclasses import replace
 from pathlib import Path
 
-from PyQt6.QtWidgets import QFileDialog
-
 from workbench.analysis.training import Judged, TrainingChoice, train_and_judge
 from workbench.core.errors import WorkbenchError
-from workbench.core.events import TASKS, parse_codes
+from workbench.core.events import TASKS
+from workbench.core.parsing import parse_codes, parse_numbers, parse_window
 from workbench.core.paths import refuse_as_output, user_folder
-from workbench.decoders.registry import DECODERS
-from workbench.gui.opening import MODELS, choose_files
+from workbench.decoders.registry import USUAL_DECODERS
+from workbench.gui.file_dialogs import choose_files, choose_output
 from workbench.gui.panel import Panel
 from workbench.gui.panels.trainer.cleaning import CleaningDialog
 from workbench.gui.panels.trainer.judgement import JudgementView
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import (
     Choice,
-    CommandHint,
     button,
     card,
     column,
     empty_state,
-    events_flag,
     form,
     label,
     line_edit,
     restyle,
     row,
 )
+from workbench.gui.widgets.command_hint import CommandHint, events_flag
+from workbench.gui.widgets.decoder_ticks import DecoderTicks
 from workbench.gui.widgets.job_bar import JobBar
 from workbench.gui.widgets.session_ticks import SessionTicks
-from workbench.gui.widgets.table import TickList
 from workbench.store.models import save_model
-
-
-def _numbers(text: str, kind: type, what: str) -> list[float]:
-    try:
-        return [kind(word) for word in text.replace(",", " ").split()]
-    except ValueError:
-        raise WorkbenchError(f"'{text}' is not {what}. Correct it, or leave it empty.") from None
 
 
 class TrainerPanel(Panel):
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self.sessions, self.decoders = SessionTicks(state), TickList()
+        self.sessions, self.decoders = SessionTicks(state), DecoderTicks()
         self.task = Choice(TASKS, changed=self._offer_decoders)
         self.blocks, self.window_s = (
             line_edit("All, or as in 1,2,3"),
@@ -107,29 +98,20 @@ class TrainerPanel(Panel):
             self.codes.setText(events_flag(self.state.codes)[1])
 
     def _offer_decoders(self) -> None:
-        specs = [spec for spec in DECODERS.values() if self.task.value in spec.tasks]
-        usual = {"imagery": "csp", "error": "errp-wm"}.get(self.task.value, "fbcca")
-        self.decoders.offer((spec.name for spec in specs), [usual])
-        for index, spec in enumerate(specs):
-            if item := self.decoders.item(index):
-                item.setToolTip(spec.summary)
+        self.decoders.offer_for(self.task.value, [USUAL_DECODERS[self.task.value]])
 
     def _chosen(self) -> TrainingChoice:
         paths, decoders = (self.sessions.paths(), self.decoders.ticked())
         if not paths or not decoders:
             raise WorkbenchError("Tick at least one session and one decoder first.")
-        window = _numbers(self.window_s.text(), float, "a start and an end in seconds")
-        if len(window) not in (0, 2):
-            raise WorkbenchError("The window needs a start and an end in seconds, as in 0.5,3.5.")
-        blocks = [int(n) for n in _numbers(self.blocks.text(), int, "a list of block numbers")]
-        codes = parse_codes(self.codes.text())
+        window = self.window_s.text().strip()
         return TrainingChoice(
             paths,
             decoders,
-            codes,
+            parse_codes(self.codes.text()),
             self.task.value,
-            (window[0], window[1]) if window else None,
-            blocks,
+            parse_window(window) if window else None,
+            parse_numbers(self.blocks.text()),
         )
 
     def _ask_cleaning(self) -> None:
@@ -177,12 +159,9 @@ class TrainerPanel(Panel):
 
     def _ask_save(self) -> None:
         stem = f"{self._choice.paths[0].stem}_{self.judgement.chosen.model.name}"
-        name, _ = QFileDialog.getSaveFileName(
-            self, "Save the model", str(user_folder("models") / f"{stem}.h5"), MODELS
-        )
-        if name:
-            named = name.lower().endswith(".h5")
-            self.save_as(Path(name if named else f"{name}.h5"), overwrite=named)
+        suggested = user_folder("models") / f"{stem}.h5"
+        if path := choose_output(self, "Save the model", suggested, {"Model": ".h5"}):
+            self.save_as(path, overwrite=True)
 
     def save_as(self, path: Path, overwrite: bool = False) -> None:
         refuse_as_output(self._choice.paths, path)

@@ -4,24 +4,15 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QSpinBox
 
-from workbench.analysis.cohort.study import Options
 from workbench.analysis.findings import Document
+from workbench.analysis.options import Options
 from workbench.core.errors import WorkbenchError
-from workbench.gui.opening import choose_files
+from workbench.gui.file_dialogs import choose_files
 from workbench.gui.panel import Panel
 from workbench.gui.state import AppState
 from workbench.gui.widgets.analysis_choices import AnalysisChoices, flags
-from workbench.gui.widgets.basics import (
-    Choice,
-    CommandHint,
-    button,
-    card,
-    column,
-    events_flag,
-    holder,
-    label,
-    row,
-)
+from workbench.gui.widgets.basics import Choice, button, card, column, holder, label, row
+from workbench.gui.widgets.command_hint import CommandHint, events_flag
 from workbench.gui.widgets.findings import FindingsView
 from workbench.gui.widgets.job_bar import JobBar
 from workbench.gui.widgets.session_ticks import SessionTicks

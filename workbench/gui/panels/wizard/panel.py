@@ -19,7 +19,7 @@ from workbench.gui.widgets.electrodes import ElectrodeCheck
 from workbench.gui.widgets.monitor import cleared_for_flicker
 from workbench.gui.widgets.run_view import RunView
 from workbench.live import messages as m
-from workbench.live.planning import check_channels, check_decoders, resumed_plan
+from workbench.live.planning import check_channels, check_protocol, resumed_plan
 from workbench.live.runner import RunPlan
 from workbench.store.library import Entry, check_participant_code, next_order
 from workbench.store.session import read_session
@@ -169,9 +169,10 @@ class WizardPanel(Panel):
                 check_participant_code(code)
                 self._go("Protocol")
             case "Protocol":
-                check_decoders(protocol := self.protocol.protocol())
+                check_protocol(protocol := self.protocol.protocol())
                 order = next_order(state.library, code, protocol.name, protocol.n_orders())
-                self.plan = RunPlan(protocol, random.randrange(1_000_000), order, code)
+                seed, blind = random.randrange(1_000_000), self.participant.blind.isChecked()
+                self.plan = RunPlan(protocol, seed, order, code, blind=blind)
                 self._go("Connect")
             case "Connect" if self.plan:
                 if self.connection.monitor.confirmed():
@@ -222,7 +223,7 @@ class WizardPanel(Panel):
         plan = replace(self.plan, practice=practice and not self.plan.previous, review=True)
         cleared = cleared_for_flicker(self, plan)
         if cleared and (screen := self.connection.monitor.confirmed()):
-            self.state.run_protocol(cleared, screen, self.participant.blind.isChecked())
+            self.state.run_protocol(cleared, screen)
             self._running, self._began = True, False
             self._go("Practice" if plan.practice else "Calibration")
 
@@ -234,6 +235,7 @@ class WizardPanel(Panel):
             self._connecting = state.console is not None
             if state.connected:
                 self._go("Electrodes")
+                state.attempt(self._correct_as_before)
         if not self._running:
             return
         self._began |= state.recording is not None
@@ -244,10 +246,14 @@ class WizardPanel(Panel):
         elif progress:
             self._go(_step_of(progress))
 
+    def _correct_as_before(self) -> None:
+        if self.plan and self.plan.previous and (console := self.state.console):
+            self.state.set_channels(console.corrected_as_in(self.plan.previous))
+
     def _summarise(self) -> None:
         if self._awaiting_summary and (session := self.state.session):
             self._awaiting_summary = False
-            self.summary.show_session(session, self.participant.blind.isChecked())
+            self.summary.show_session(session)
 
 
 def _step_of(progress: m.Progress) -> str:

@@ -1,6 +1,5 @@
 """The wizard's verdict on the calibration, and its summary."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtWidgets import QWidget
@@ -84,15 +83,12 @@ class SummaryPage(QWidget):
             )
         )
 
-    def show_session(self, session: Session, blind: bool) -> None:
-        conditions, protocol = session_control(session), session.protocol
+    def show_session(self, session: Session) -> None:
+        blind, ended = session.info.blind, not session.cut_short
+        conditions, protocol = session_control(session, pooled=blind), session.protocol
         self._path, self.report.blind = session.paths[0], blind
         self.report.job.cancel()
-        ended = any(event.kind == "session_end" for event in session.events)
         self.headline.setText("The session is complete." if ended else "The session was cut short.")
-        if blind:  # the operator may yet see this participant again
-            pooled = tuple(replace(event, condition="online") for event in session.events)
-            conditions = session_control(replace(session, events=pooled))
         n_trials = sum(event.kind == "trial_end" for event in session.events)
         outcome = control_sentence(conditions) if conditions else f"Trials recorded: {n_trials}."
         resume = "" if ended else " Nothing is lost: you can resume it from the start page."

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from PyQt6.QtWidgets import QListWidget, QWidget
 
-from workbench.decoders.registry import DECODERS
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import (
     Choice,
@@ -24,8 +23,6 @@ from workbench.paradigms.registry import all_protocols
 from workbench.paradigms.timing import TimingProtocol
 from workbench.reports.sentences import DISCLAIMER
 from workbench.store.library import Entry
-
-RECOMMENDED = "auto"
 
 
 def with_decoder(protocol: Protocol, name: str) -> Protocol:
@@ -101,9 +98,8 @@ class ProtocolPage(QWidget):
         self.list.setObjectName("choices")
         self.list.setWordWrap(True)
         self.list.setAlternatingRowColors(True)
-        ways = {"As the protocol says": None}
-        best = {"Recommended: the best for this participant, adapting as they go": RECOMMENDED}
-        self.decoder = Choice({**best, **ways} if RECOMMENDED in DECODERS else ways)
+        best = "Recommended: the best for this participant, adapting as they go"
+        self.decoder = Choice({best: "auto", "As the protocol says": None})
         self.problems = label("", "caution")
         self.setLayout(
             column(

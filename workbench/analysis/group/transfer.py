@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.findings import (
+    ACCURACY,
     Item,
     Section,
     Table,
@@ -24,7 +25,6 @@ from workbench.analysis.statistics.paired import (
 )
 from workbench.analysis.transfer import BARS, BARS_EXPLAINED
 
-ACCURACY = "Balanced accuracy"
 _FIGURES = {
     "csp": "figure 7",
     "errp-csp": "figure 8a",

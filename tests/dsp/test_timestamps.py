@@ -3,7 +3,7 @@ import pytest
 
 from workbench.core.channels import Channel
 from workbench.core.recording import ArraySamples, Recording
-from workbench.dsp.timing import find_jumps, locate
+from workbench.dsp.timestamps import find_jumps, locate
 
 REGULAR_S = 1000 + np.arange(2500) / 250
 BURSTS_S = REGULAR_S[9::10].repeat(10)
