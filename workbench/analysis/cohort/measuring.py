@@ -40,6 +40,10 @@ class Work:
         settings = self.analysis, self.options, self.corrections
         return digest(code_digest(), library_versions(), settings, self.contents, names)
 
+    @property
+    def n_bytes(self) -> int:
+        return sum(path.stat().st_size for path in self.member.paths)
+
     def failed(self, problem: str) -> Result:
         return {"failures": [([path.name for path in self.member.paths], problem)]}
 

@@ -16,7 +16,7 @@ from workbench.analysis.cohort.members import (
     scattered_notes,
 )
 from workbench.analysis.cohort.pools import on_cluster, on_cores
-from workbench.analysis.cohort.study import Measured, load_study
+from workbench.analysis.cohort.study import Measured, check_study, load_study
 from workbench.analysis.findings import Document
 from workbench.analysis.options import Options
 from workbench.analysis.provenance import with_methods
@@ -68,7 +68,7 @@ def run_study(
     on_progress: Callable[[str], None] = lambda text: None,
 ) -> Outcome:
     """Measure each participant who is not in the cache, and conclude from all who could be."""
-    study = load_study(analysis)
+    check_study(analysis)
     for name in options.decoders:
         decoder_spec(name)
     if cohort.corrections.events_file:
@@ -93,6 +93,7 @@ def run_study(
     simulated = [each["simulated"] for each in everything]
     if any(simulated) and not all(simulated):
         notes.append("Simulated and real recordings are mixed here. Keep them in separate folders.")
+    study = load_study(analysis)
     document = Document(
         study.summary,
         f"{_counted(len(good), 'participant')}, {_counted(len(everything), 'recording')}, "
@@ -112,6 +113,7 @@ def _results(
     kept = {w.member.name: cache.recall(w.key) if cohort.use_cache else None for w in works}
     results = {name: result for name, result in kept.items() if result}
     waiting = [work for work in works if work.member.name not in results]
+    waiting.sort(key=lambda work: -work.n_bytes)  # or one core may be left with a long one
     arriving = (
         on_cluster(waiting, cohort.scheduler)
         if cohort.scheduler and waiting
@@ -121,6 +123,7 @@ def _results(
     with closing(arriving):
         for _ in tracked(waiting, f"Analysing {_counted(len(waiting), 'participant')}"):
             index, result = next(arriving)
+            load_study(waiting[index].analysis)  # its imports take seconds: now, beside the work
             results[name := waiting[index].member.name] = result
             if not result["failures"]:
                 cache.keep(waiting[index].key, result)

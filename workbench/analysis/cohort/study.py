@@ -34,8 +34,12 @@ def study_names() -> list[str]:
     return [module.name.replace("_", "-") for module in pkgutil.iter_modules(studies.__path__)]
 
 
-def load_study(name: str) -> Study:
+def check_study(name: str) -> None:
     if name not in study_names():
         raise unknown_choice("analysis", name, study_names())
+
+
+def load_study(name: str) -> Study:
+    check_study(name)
     study: Study = import_module(f"{studies.__name__}.{name.replace('-', '_')}").STUDY
     return study
