@@ -123,7 +123,8 @@ def real() -> dict[str, dict[str, Any]]:
     """Each decoder, trained on every participant's first three sessions and tested on the rest."""
     scores: dict[str, dict[str, Any]] = {spec.name: {} for spec in SPECS}
     for person, files in ERROR.people().items():
-        for result in analyse_transfer(ERROR.split(files), list(scores), only_transfer=True):
+        results, _ = analyse_transfer(ERROR.split(files), list(scores), only_transfer=True)
+        for result in results:
             scores[result.decoder][person] = result.transfer
         say(f"{person}: done")
     return {

@@ -43,7 +43,7 @@ def recording(seed, weak=("C4", "C3"), gains=None, noise=(), silent_from=80):
 
 
 def diagnosis(later):
-    return diagnose(analyse_transfer(Split([recording(1)], [later]), ["csp"]))[0]
+    return diagnose(analyse_transfer(Split([recording(1)], [later]), ["csp"])[0])[0]
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_a_shifted_threshold_is_told_from_lost_signal_and_moved_patterns(change,
 
 def test_accuracy_over_time_shows_when_the_signal_went():
     split = Split([recording(1)], [recording(2, silent_from=40)])
-    course = over_time(analyse_transfer(split, ["csp"], only_transfer=True)[0].held)
+    course = over_time(analyse_transfer(split, ["csp"], only_transfer=True)[0][0].held)
     assert [score.accuracy > 0.85 for score in course.values()] == [True, True, False, False]
 
 

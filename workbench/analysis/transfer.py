@@ -9,7 +9,7 @@ import numpy as np
 from workbench.analysis.validation import Held, Score, Validation
 from workbench.core.arrays import BoolArray
 from workbench.core.epochs import Epochs
-from workbench.core.errors import WorkbenchError
+from workbench.core.errors import TooFewTrialsError, WorkbenchError
 from workbench.core.events import Event, tasks_in, valid_events
 from workbench.core.progress import stage, tracked
 from workbench.core.recording import Recording, Window
@@ -149,20 +149,29 @@ def analyse_transfer(
     folds: str = "trial",
     only_transfer: bool = False,
     seed: int = 0,
-) -> list[Transfer]:
-    """The three bars for each decoder. One that the session ran keeps the session's settings."""
+) -> tuple[list[Transfer], list[str]]:
+    """The three bars for each decoder, and notes. One that the session ran keeps its settings.
+
+    A decoder with too few trials is left out, with a note, unless that would leave none.
+    """
     first = split.calibration[0]
     settings = session_decoders(first) if isinstance(first, Session) else {}
     cut: dict[object, tuple[Epochs, Epochs]] = {}
-    results = []
+    results, left_out = [], {}
     for spec in tracked([decoder_spec(name) for name in decoders], "Analysing transfer"):
         own_task = task_for(spec.name, split.calibration, spec.settled_by(task))
         key = own_task, spec.rate_for(own_task)
         if key not in cut:
             cut[key] = split.epochs(spec.name, own_task, window_s)
         params = settings.get(spec.name, {})
-        results.append(_analyse(spec.name, params, *cut[key], folds, only_transfer, seed))
-    return results
+        try:
+            results.append(_analyse(spec.name, params, *cut[key], folds, only_transfer, seed))
+        except TooFewTrialsError as error:
+            left_out[spec.name] = error
+    if left_out and not results:
+        raise next(iter(left_out.values()))
+    notes = [f"{name} is left out. {error}" for name, error in left_out.items()]
+    return results, [*notes, *(note for result in results for note in result.notes)]
 
 
 def _analyse(
@@ -187,8 +196,10 @@ def _analyse(
                 own = calibration if epochs is earlier else Validation(name, epochs, params, seed)
                 scores[part] = own.cross_validate(folds)
         except WorkbenchError as error:
+            # Without the counts, a study can say this once for all whom it concerns.
+            why = "A class has too few trials." if isinstance(error, TooFewTrialsError) else error
             if part in BARS:
-                notes.append(f"No cross-validated {part} accuracy. {error}")
+                notes.append(f"{name} has no cross-validated {part} accuracy. {why}")
     by_condition = {
         c: {"online": scores.get(f"{c} blocks"), "transfer": held.score(among)}
         for c, among in conditions.items()

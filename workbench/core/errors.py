@@ -8,6 +8,10 @@ class WorkbenchError(ValueError):
     """A problem with the user's input or set-up. The message names the cause and the remedy."""
 
 
+class TooFewTrialsError(WorkbenchError):
+    """A class is too rare to train or to test on. A participant who makes no errors brings this."""
+
+
 def unknown_choice(what: str, value: object, choices: Iterable[str]) -> WorkbenchError:
     """The error for a name that is not among ``choices``, with the likeliest one suggested."""
     names = list(choices)

@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from workbench.core.arrays import FloatArray, IntArray, LabelArray
 from workbench.core.epochs import Layout
-from workbench.core.errors import WorkbenchError, listed
+from workbench.core.errors import TooFewTrialsError, WorkbenchError, listed
 from workbench.core.montage import find, nearest
 from workbench.core.recording import Window
 from workbench.decoders.storable import storable
@@ -209,9 +209,10 @@ def require_examples(labels: LabelArray, fewest: int = FEWEST_EPOCHS) -> None:
     classes, counts = np.unique(labels, return_counts=True)
     if len(classes) < 2 or counts.min() < fewest:
         have = listed(f"{count} '{name}'" for name, count in zip(classes, counts, strict=True))
-        raise WorkbenchError(
-            f"There are too few trials: this needs two classes with at least {fewest} epochs "
-            f"each, and has {have}. Record more, add files, or check the event labels."
+        each = f" with at least {fewest} epochs each" * (fewest > 1)
+        raise TooFewTrialsError(
+            f"There are too few trials: this needs two classes{each}, and has {have}. "
+            "Record more, add files, or check the event labels."
         )
 
 

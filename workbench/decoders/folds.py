@@ -8,7 +8,7 @@ from sklearn.model_selection import StratifiedGroupKFold
 
 from workbench.core.arrays import FloatArray, IntArray, LabelArray
 from workbench.core.epochs import Epochs
-from workbench.core.errors import WorkbenchError
+from workbench.core.errors import TooFewTrialsError
 from workbench.core.progress import tracked
 from workbench.decoders.base import Batch, Decoder, Fold
 
@@ -36,7 +36,7 @@ def trial_folds(
     trials = {str(name): len(set(groups[labels == name])) for name in np.unique(labels)}
     rarest = min(trials, key=trials.__getitem__)
     if trials[rarest] < 2:
-        raise WorkbenchError(
+        raise TooFewTrialsError(
             f"There are too few trials to cross-validate: only one has the class '{rarest}'. "
             "Record more, or add files."
         )

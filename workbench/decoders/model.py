@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from workbench.core.epochs import Epochs, Layout
-from workbench.core.errors import WorkbenchError
+from workbench.core.errors import TooFewTrialsError, WorkbenchError
 from workbench.core.events import Decision, Event
 from workbench.core.recording import Recording, Window
 from workbench.decoders.registry import decoder_spec, make_decoder
@@ -111,8 +111,8 @@ def require_epochs(epochs: Epochs, fewest: int) -> None:
 
     try:
         require_examples(epochs.labels, fewest)
-    except WorkbenchError as error:
-        raise WorkbenchError(" ".join([str(error), *epochs.notes])) from None
+    except TooFewTrialsError as error:
+        raise TooFewTrialsError(" ".join([str(error), *epochs.notes])) from None
 
 
 def train_model(epochs: Epochs, name: str, seed: int = 0, **params: Any) -> Model:

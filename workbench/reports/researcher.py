@@ -52,20 +52,19 @@ def document(
     )
 
 
-def transfer_findings(
+def transfer_with_methods(
     split: Split, results: Sequence[Transfer], diagnoses: Sequence[Diagnosis], folds: str
-) -> Findings:
+) -> list[Section]:
     paragraphs = [decoder_paragraph(r.decoder, r.earlier, r.params) for r in results]
     methods = Section(
         "Methods", "", [split.description(), *paragraphs, *transfer_paragraphs(folds)]
     )
-    notes = [note for result in results for note in result.notes]
-    return [*transfer_sections(results, diagnoses), methods], notes
+    return [*transfer_sections(results, diagnoses), methods]
 
 
 def find_transfer(split: Split, decoders: Sequence[str], o: Options) -> Findings:
-    results = analyse_transfer(split, decoders, o.task, o.window_s, o.folds, seed=o.seed)
-    return transfer_findings(split, results, diagnose(results), o.folds)
+    results, notes = analyse_transfer(split, decoders, o.task, o.window_s, o.folds, seed=o.seed)
+    return transfer_with_methods(split, results, diagnose(results), o.folds), notes
 
 
 def compare_sessions(sessions: Sequence[Session], o: Options) -> list[Across]:

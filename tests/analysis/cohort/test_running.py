@@ -17,6 +17,7 @@ from workbench.analysis.cohort.members import Member, group_files, recordings_in
 from workbench.analysis.cohort.running import Cohort, run_study
 from workbench.analysis.options import Options
 from workbench.formats.corrections import Corrections
+from workbench.store.session import read_session
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -145,3 +146,23 @@ def test_real_recordings_split_as_their_baselines_do(data, cli, tmp_path):
     found = cli("study", tmp_path, "--decoder", "cca", "--jobs", 1, *labels)
     assert [each["name"] for each in found["participants"]] == ["subject01", "subject03"]
     assert found["results"][0]["transfer"] > found["results"][0]["chance"]
+
+
+def test_a_participant_who_makes_no_errors_keeps_every_other_result(simulate, cli, tmp_path):
+    flawless, other = simulate(seed=1), simulate(seed=2)
+    with read_session(flawless) as session:
+        assert set(session.epochs("error", phase="online").labels) == {"correct"}
+    names = ["--decoder", "csp", "errp-wm"]
+    alone = cli("transfer", flawless, *names, "--only", "transfer")
+    assert [each["decoder"] for each in alone["results"]] == ["csp"]
+    assert "'correct'" in cli("transfer", flawless, "--decoder", "errp-wm", fails=True)
+
+    shutil.copy(flawless, tmp_path / "flawless.h5")
+    found = cli("study", tmp_path, "--decoder", "errp-wm", "--jobs", 1)
+    assert [each["title"] for each in found["sections"]] == ["Online control", "Methods"]
+    shutil.copy(other, tmp_path / "other.h5")
+    for chosen, note in ((names, "errp-wm is left out"), (names[::2], "shows no transfer")):
+        found = cli("study", tmp_path, *chosen, "--jobs", 1)
+        assert (len(found["participants"]), found["failed"]) == (2, [])
+        assert any(each.startswith("S01") and note in each for each in found["notes"])
+        assert [each["decoder"] for each in found["results"]] == chosen[1:]

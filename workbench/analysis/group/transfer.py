@@ -64,6 +64,10 @@ class TransferSections:
         spreads = {name: own for name, own in spreads.items() if np.nansum(own) > 0}
         return participant_table(title, self._names, values, spreads, _SPREAD * bool(spreads))
 
+    def all(self) -> list[Section]:
+        sections = self.bars(), self.sensitivity(), self.decoders()
+        return [*sections, *self.by_condition(), self.causes()]
+
     def bars(self) -> Section:
         items: list[Item] = []
         results: list[dict[str, Any]] = []

@@ -15,6 +15,7 @@ from workbench.analysis.options import Options
 from workbench.analysis.provenance import decoder_paragraph, transfer_paragraphs
 from workbench.analysis.statistics.paired import mean_and_error
 from workbench.analysis.transfer import BARS, Split, analyse_transfer, has_phases, usual_decoders
+from workbench.core.errors import TooFewTrialsError
 from workbench.store.session import Session
 
 
@@ -55,22 +56,28 @@ def measure(sessions: Sequence[Session], options: Options) -> Measured:
     whole = [] if options.n_calibration else [each for each in sessions if has_phases(each)]
     splits = [*map(Split.of, whole)] or [Split.in_order(sessions, options.n_calibration)]
     decoders = options.decoders or usual_decoders(whole[-1:] or sessions, options.task)
-    found = [
-        diagnose(
-            analyse_transfer(
+    found: dict[str, list[Diagnosis]] = {}
+    notes = []
+    for split in splits:
+        try:
+            results, own_notes = analyse_transfer(
                 split, decoders, options.task, options.window_s, options.folds, seed=options.seed
             )
-        )
-        for split in splits
-    ]
-    notes = [note for own in found for each in own for note in each.result.notes]
+        except TooFewTrialsError as error:
+            if not whole:
+                raise
+            # Their hit rate still counts: it is the best participants who make too few errors.
+            results, own_notes = [], [f"{split.online[0].name} shows no transfer. {error}"]
+        notes += own_notes
+        for each in diagnose(results):
+            found.setdefault(each.result.decoder, []).append(each)
     if len(whole) > 1:
         notes.append("Accuracies are means over several sessions; causes are those of the latest.")
     if whole and len(whole) < len(sessions):
         notes.append("Sessions without both calibration and online blocks were not analysed.")
     return {
         "online": measure_online(whole),
-        "decoders": dict(zip(decoders, map(_record, zip(*found, strict=True)), strict=True)),
+        "decoders": {name: _record(repeats) for name, repeats in found.items()},
         "split": splits[-1].description(),
         "notes": notes,
     }
@@ -80,7 +87,6 @@ def conclude(people: Mapping[str, Measured], options: Options) -> list[Section]:
     online = {name: own["online"] for name, own in people.items() if own["online"]}
     cited = any({"imagery", "hybrid"} <= own.keys() for own in online.values())
     decoders = {name: own["decoders"] for name, own in people.items()}
-    sections = TransferSections(decoders, cited)
     paragraphs = [
         *(own["split"] for own in people.values()),
         *(each["method"] for own in decoders.values() for each in own.values()),
@@ -91,11 +97,7 @@ def conclude(people: Mapping[str, Measured], options: Options) -> list[Section]:
     ] * cited
     return [
         *([online_section(online, cited)] if online else []),
-        sections.bars(),
-        sections.sensitivity(),
-        sections.decoders(),
-        *sections.by_condition(),
-        sections.causes(),
+        *(TransferSections(decoders, cited).all() if any(decoders.values()) else []),
         Section("Methods", "", list(dict.fromkeys(paragraphs))),
     ]
 

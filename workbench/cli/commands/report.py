@@ -23,5 +23,5 @@ def run(args: argparse.Namespace) -> Output:
     reader = "clinician" if args.blind else args.reader
     document = report_document(options.read_files(args, args.files), reader, chosen, args.blind)
     full = findings.output(document, args)
-    lines = [f"{section.title}: {section.sentence}" for section in document.sections]
+    lines = [f"{each.title}: {each.sentence}" for each in document.sections if each.sentence]
     return Output(full.data, "\n".join([*lines, f"Wrote {args.out}."]), full.notes)

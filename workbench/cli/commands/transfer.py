@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> Output:
     sessions, n_earlier = options.read_files(args, paths), len(args.calibration)
     split = Split.in_order(sessions, n_earlier) if n_earlier else Split.of(sessions[0])
     decoders = args.decoder or usual_decoders(sessions, args.task)
-    results = analyse_transfer(
+    results, own_notes = analyse_transfer(
         split, decoders, args.task, args.window, args.folds, bool(args.only), args.seed
     )
     summaries, diagnoses = [result.summary() for result in results], []
@@ -72,13 +72,13 @@ def run(args: argparse.Namespace) -> Output:
     notes = [note for session in sessions for note in session.notes]
     if {path.resolve() for path in args.calibration} & {path.resolve() for path in args.online}:
         notes.append("A file is in both sets, so the transfer test saw its own training data.")
+    notes += own_notes
     if args.out or args.tables:
         from workbench.reports import researcher
 
-        sections, more = researcher.transfer_findings(split, results, diagnoses, args.folds)
-        found, chosen = (sections, notes + more), findings.options_of(args)
+        sections = researcher.transfer_with_methods(split, results, diagnoses, args.folds)
+        found, chosen = (sections, notes), findings.options_of(args)
         findings.save(researcher.document("Transfer analysis", sessions, found, chosen), args)
-    notes += [note for result in results for note in result.notes]
     columns = ("decoder", *BARS, "auc", "chance", "n")
     rows = [[summary[name] for name in columns] for summary in summaries]
     why = "\n".join(each.sentence() for each in diagnoses)
