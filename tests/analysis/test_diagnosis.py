@@ -106,3 +106,16 @@ def test_the_matrix_shows_the_odd_day_and_survives_one_without_trials():
 def test_a_few_online_trials_do_not_prove_a_lost_signal():
     later = recording(2, silent_from=0)
     assert diagnosis(replace(later, events=later.events[:16])).cause == "unknown"
+
+
+@pytest.mark.parametrize(("n_errors_a_side", "noted"), [(3, True), (15, False)])
+def test_a_note_says_when_balancing_leaves_few_epochs(n_errors_a_side, noted):
+    later = recording(2)
+    events = [
+        replace(event, error="error" if trial < 2 * n_errors_a_side else "correct")
+        for trial, event in enumerate(later.events)
+    ]
+    split = Split([recording(1)], [replace(later, events=tuple(events))])
+    (result,), notes = analyse_transfer(split, ["csp"], "imagery", only_transfer=True)
+    assert result.transfer.n == 4 * n_errors_a_side
+    assert any("n is small" in note for note in notes) == noted

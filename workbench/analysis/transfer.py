@@ -23,6 +23,10 @@ BARS_EXPLAINED = (
     "Calibration and online are cross-validated within each; transfer is trained on the first and "
     "tested on the second."
 )
+_FEW_COUNT = (
+    "Each subsample keeps under a quarter of the online epochs, so n is small. It takes equally "
+    "many of each side and outcome, and one of those is rare, as when control leans to one side."
+)
 
 
 def _missing_phases(session: Recording) -> list[str]:
@@ -205,6 +209,8 @@ def _analyse(
         for c, among in conditions.items()
     }
     bars = scores.get("calibration"), scores.get("online"), held.score()
+    if 4 * bars[-1].n < len(later):
+        notes.append(_FEW_COUNT)
     return Transfer(name, *bars, by_condition, held, (*calibration.notes, *notes), earlier, params)
 
 
