@@ -95,7 +95,7 @@ def clinician_document(sessions: Sequence[Session], blind: bool = False) -> f.Do
     if len(codes) > 1:
         raise WorkbenchError(
             f"A clinician's page is about one participant, and these sessions are of "
-            f"{listed(codes.values())}. Choose one's sessions, or use `study` for a group."
+            f"{listed(sorted(codes.values()))}. Choose one's sessions, or use `study` for a group."
         )
     last = sessions[-1]
     sections = [_latest(last, blind), _progress(sessions)]
