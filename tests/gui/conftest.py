@@ -91,6 +91,7 @@ class User:
         wizard.protocol.select(protocol)
         wizard.protocol.decoder.pick(decoder)
         self.press("Next")
+        wizard.connection.picker.kind.pick("simulated")
         wizard.connection.picker.person.pick(person)
         self.press("Connect")
         self.sees("electrodes in use look good")

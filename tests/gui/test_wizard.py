@@ -1,5 +1,7 @@
 """The wizard, with the simulated participant on real LSL."""
 
+import pytest
+
 from workbench.analysis.redecode import redecode
 from workbench.core.channels import adjust_channels
 from workbench.core.events import valid_events
@@ -85,6 +87,20 @@ def test_a_name_is_refused_as_a_code(user):
     user.press("Next")
     assert wizard.step == "Participant"
     assert "never a name" in wizard.problem.text()
+
+
+@pytest.mark.parametrize(
+    ("way_in", "source"), [("Run a session", "lsl"), ("Try it without hardware", "simulated")]
+)
+def test_the_blue_button_alone_simulates_only_in_the_demonstration(user, way_in, source):
+    user.press(way_in)
+    wizard = user.window.panel("wizard")
+    if not wizard.participant.code.text():
+        user.type(wizard.participant.code, "P01")
+    user.press("Next")
+    user.press("Next")
+    assert wizard.connection.picker.kind.value == source
+    assert {model.decoder for model in wizard.plan.protocol.models()} >= {"auto"}
 
 
 def test_a_blind_operator_is_not_told_the_condition():

@@ -40,7 +40,7 @@ def protocol_files() -> dict[str, Path]:
     """The built-in protocols by name, then those that the user saved."""
     files: dict[str, Path] = {}
     for folder in (resource("protocols"), user_folder("protocols")):
-        for path in sorted(folder.glob("*.[tT][oO][mM][lL]")):
+        for path in sorted(folder.glob("*.[tT][oO][mM][lL]"), key=lambda path: path.stem):
             files.setdefault(path.stem, path)
     return files
 

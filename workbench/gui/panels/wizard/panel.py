@@ -167,6 +167,9 @@ class WizardPanel(Panel):
         match self.step:
             case "Participant":
                 check_participant_code(code)
+                # A person must not be given simulated data for pressing only the blue button.
+                if code != _DEMO_CODE and self.connection.picker.kind.value == "simulated":
+                    self.connection.picker.kind.pick("lsl")
                 self._go("Protocol")
             case "Protocol":
                 check_protocol(protocol := self.protocol.protocol())

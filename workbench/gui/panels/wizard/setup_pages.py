@@ -99,7 +99,7 @@ class ProtocolPage(QWidget):
         self.list.setWordWrap(True)
         self.list.setAlternatingRowColors(True)
         best = "Recommended: the best for this participant, adapting as they go"
-        self.decoder = Choice({best: "auto", "As the protocol says": None})
+        self.decoder = Choice({best: "auto", "As the protocol says": None}, "auto")
         self.problems = label("", "caution")
         self.setLayout(
             column(
@@ -150,8 +150,8 @@ class ConnectPage(QWidget):
             column(
                 card(
                     label("Where does the EEG come from?", "heading"),
-                    "For a real participant, put the cap on, start the amplifier's LSL program, "
-                    "and choose 'Amplifier on LSL'.",
+                    "With a real participant, put the cap on and start the amplifier's LSL "
+                    "program first.",
                     self.picker,
                     self.status,
                 ),
