@@ -20,6 +20,7 @@ from workbench.core.paths import user_folder
 from workbench.gui.background import Background
 from workbench.gui.opening import export_open_session, open_file
 from workbench.gui.panel import Panel, find_panels
+from workbench.gui.participant_keys import ParticipantKeys
 from workbench.gui.settings import SettingsDialog
 from workbench.gui.state import AppState
 from workbench.gui.theme import GAP, MARGIN
@@ -69,6 +70,7 @@ class MainWindow(QMainWindow):
             bar.addPermanentWidget(self.viewing)
         self._escape = QShortcut("Esc", self)
         self._escape.activated.connect(state.stop)
+        self._participant_keys = ParticipantKeys(self, state)
         self._make_menus()
 
         state.noticed.connect(self._show_notice)

@@ -203,9 +203,9 @@ RunState = Literal["running", "asking", "paused", "no signal", "training", "revi
 
 @dataclass(frozen=True)
 class Command:
-    """From the operator. 'answer' replies to the question on the screen with ``text``."""
+    """From the operator. To the question on the screen, ``text`` is the 'answer' or one 'key'."""
 
-    action: Literal["pause", "resume", "redo", "stop", "go on", "calibrate more", "answer"]
+    action: Literal["pause", "resume", "redo", "stop", "go on", "calibrate more", "answer", "key"]
     text: str = ""
 
 

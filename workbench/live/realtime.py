@@ -127,6 +127,8 @@ class LiveRig:
                 self._paused = "Paused by the operator."
             case m.Command("resume"):
                 self._paused = ""
+            case m.Command("key", key):
+                self._keys.append(key)
             case m.Command():
                 self._command = received
             case m.ConsoleGone():

@@ -130,6 +130,8 @@ class RunView(QWidget):
             )
             self.rating.setVisible(question.answer == "rating")
             self.reply.setVisible(question.answer == "text")
+            if self.reply.isVisible():
+                self.reply.setFocus()
             self.answer_button.setText("Start the block" if waits else "Record the answer")
 
     def _answer(self) -> None:
