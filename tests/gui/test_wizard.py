@@ -10,6 +10,8 @@ from workbench.gui.panels.wizard.panel import STEPS
 from workbench.gui.widgets.run_view import describe
 from workbench.live.messages import Progress
 from workbench.paradigms.script import Block
+from workbench.sources.lsl import StreamEntry
+from workbench.sources.spec import Source
 
 
 def test_a_whole_session_from_the_start_page_to_the_summary(user, tiny_cursor):
@@ -107,3 +109,22 @@ def test_a_blind_operator_is_not_told_the_condition():
     progress = Progress("running", Block(4, "online", "hybrid", 20), 3)
     assert "hybrid" in describe(progress, blind=False)
     assert "hybrid" not in describe(progress, blind=True)
+
+
+def test_streams_are_sought_afresh_at_each_visit_and_the_choice_is_kept(user, monkeypatch):
+    first, second, third = (StreamEntry(name, "EEG", "here", name, 8, 250, False) for name in "ABC")
+    streams = [first, second]
+    monkeypatch.setattr("workbench.gui.widgets.source_picker.list_streams", streams.copy)
+    user.press("Run a session")
+    wizard = user.window.panel("wizard")
+    user.type(wizard.participant.code, "P01")
+    user.press("Next")
+    user.press("Next")
+    picker = wizard.connection.picker
+    user.until(lambda: picker.streams.rowCount() == 2)
+    picker.streams.selectRow(1)
+    user.press("Back")
+    streams.insert(0, third)
+    user.press("Next")
+    user.until(lambda: picker.streams.rowCount() == 3)
+    assert picker.source() == Source("lsl", "B")

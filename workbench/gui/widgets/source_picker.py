@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QSizePolicy, QSpinBox, QWidget
 
 from workbench.core.errors import WorkbenchError
@@ -74,6 +75,12 @@ class SourcePicker(QWidget):
             self.person.select(source.person)
             self.seed.setValue(source.seed)
 
+    def showEvent(self, event: QShowEvent | None) -> None:
+        """Streams may have come and gone since the last visit."""
+        super().showEvent(event)
+        if self.kind.value == "lsl" and self._state.console is None:
+            self.search()
+
     def _show_kind(self) -> None:
         for kind, options in self._options.items():
             options.setVisible(kind == self.kind.value)
@@ -106,6 +113,7 @@ class SourcePicker(QWidget):
         self._searching.run(list_streams, self._take)
 
     def _take(self, streams: list[StreamEntry]) -> None:
+        chosen = None if (index := self.streams.selected()) is None else self._streams[index]
         self._streams = [stream for stream in streams if not stream.is_markers]
         others = [
             s.name
@@ -115,7 +123,7 @@ class SourcePicker(QWidget):
         self.markers.offer(dict.fromkeys(others), self.markers.ticked())
         self.markers.setVisible(bool(others))
         self._list()
-        self.streams.selectRow(0)
+        self.streams.selectRow(self._streams.index(chosen) if chosen in self._streams else 0)
         self.streams.fit_height(3)
         self.markers.setFixedHeight(self.streams.height())
         self._lists.setVisible(bool(self._streams) and self.kind.value == "lsl")
