@@ -60,4 +60,5 @@ def transfer_sentence(results: Sequence["Transfer"]) -> str:
             f"{best.decoder}, got {later.accuracy:.0%} where guessing can reach {later.chance:.0%}."
         )
     before = f", against {best.calibration.accuracy:.0%} in calibration" if best.calibration else ""
-    return f"{best.decoder} held up best after calibration: {later.accuracy:.0%} right{before}."
+    how = "held up best" if len(results) > 1 else "beat chance"
+    return f"{best.decoder} {how} after calibration: {later.accuracy:.0%} right{before}."
