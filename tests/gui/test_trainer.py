@@ -43,3 +43,15 @@ def test_training_can_be_cancelled_and_a_mistake_is_explained(user, simulate):
     user.until(lambda: not trainer.job.busy)
     assert "unexpected" not in trainer.job.status.text()
     assert trainer.job.status.property("role") == "danger"
+
+
+def test_a_refusal_goes_once_it_is_mended_but_other_notices_stay(user, simulate):
+    trainer = user.go_to("trainer")
+    user.press("Train")
+    user.sees("Tick at least one session")
+    trainer.sessions.add_files([simulate()])
+    user.press("Train")
+    assert "Tick at least one session" not in user.words()
+    user.state.notify("The disk is nearly full.")
+    assert user.state.attempt(bool)
+    assert "The disk is nearly full." in user.words()

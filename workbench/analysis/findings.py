@@ -196,7 +196,7 @@ def participant_bars(
     """Bars for each participant, then for their mean with its standard error."""
     series = [Series(n, *_with_means(v, (errors or {}).get(n))) for n, v in values.items()]
     limits = [*chance, np.nan] if len(chance) else []
-    about = f"The mean of {len(participants)} participants has its standard error."
+    about = f"The mean over participants (n = {len(participants)}) has its standard error."
     return Bars(
         title, y_label, [*participants, "Mean"], series, limits, f"{caption} {about}".strip()
     )

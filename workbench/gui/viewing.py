@@ -36,9 +36,11 @@ class Viewing(QObject):
         self.live_events: list[Event] = []
         self._live: Recording | None = None
         self._opening, self._scanning = (Background(self, self.notify) for _ in range(2))
+        self._refusal_shows = False
 
     def notify(self, text: str) -> None:
         """Tell the user, in the strip at the top of the window."""
+        self._refusal_shows = False
         self.noticed.emit(text)
 
     def go_to(self, panel: str) -> None:
@@ -50,11 +52,17 @@ class Viewing(QObject):
         self.wizard_asked.emit(how)
 
     def attempt(self, action: Callable[[], object]) -> bool:
-        """Do something that the user's input may not allow, and tell them if it does not."""
+        """Do something that the user's input may not allow, and tell them if it does not.
+
+        The next attempt takes that refusal down. Any other notice stays until it is dismissed.
+        """
+        if self._refusal_shows:
+            self.notify("")
         try:
             action()
         except (WorkbenchError, OSError) as error:
             self.notify(explain(error))
+            self._refusal_shows = True
             return False
         return True
 

@@ -189,9 +189,10 @@ class Chart(QFrame):
             if errors and name in errors:
                 self.columns[f"{name}: error"] = errors[name]
                 sizes = 2 * np.nan_to_num(np.array(errors[name], float))
-                self.plot.addItem(
-                    pg.ErrorBarItem(x=xs, y=ys, height=sizes, beam=width / 4, pen=pen)
-                )
+                # A missing bar gets no cap, which would read as a value of zero.
+                if (has := sizes > 0).any():
+                    caps = {"x": xs[has], "y": ys[has], "height": sizes[has]}
+                    self.plot.addItem(pg.ErrorBarItem(beam=width / 4, pen=pen, **caps))
             if limits and name in limits:
                 self.columns[f"{name}: chance limit"] = limits[name]
                 ends = (xs[:, None] + [-width / 2, width / 2]).ravel()

@@ -75,7 +75,6 @@ class ResultsPanel(ViewPanel):
 
     def _analyse(self) -> None:
         assert self.state.session is not None
-        self.state.notify("")
         paths, codes = self.state.session.paths[:1], self.state.codes
         options, (command, *flags) = self.options.apply(self.state.session, codes)
         self.command.set_command(command, *paths, *events_flag(codes), *flags)
