@@ -128,3 +128,17 @@ def test_streams_are_sought_afresh_at_each_visit_and_the_choice_is_kept(user, mo
     user.press("Next")
     user.until(lambda: picker.streams.rowCount() == 3)
     assert picker.source() == Source("lsl", "B")
+
+
+def test_a_protocol_saved_meanwhile_is_listed_and_runs_as_written(user):
+    wizard = user.go_to("wizard")
+    name = user.add_protocol("quick-cursor", imagery_decoder="tangent")
+    user.type(wizard.participant.code, "P01")
+    user.press("Next")
+    page = wizard.protocol
+    assert (page.protocol().name, page.protocol().imagery_decoder) == ("hybrid-cursor", "auto")
+    page.select(name)
+    assert page.protocol().imagery_decoder == "tangent"
+    page.decoder.pick(None)
+    page.select("quick-cursor")
+    assert page.protocol().imagery_decoder == "csp"

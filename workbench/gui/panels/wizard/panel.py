@@ -170,6 +170,7 @@ class WizardPanel(Panel):
                 # A person must not be given simulated data for pressing only the blue button.
                 if code != _DEMO_CODE and self.connection.picker.kind.value == "simulated":
                     self.connection.picker.kind.pick("lsl")
+                self.protocol.refresh()
                 self._go("Protocol")
             case "Protocol":
                 check_protocol(protocol := self.protocol.protocol())

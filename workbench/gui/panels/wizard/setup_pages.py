@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from PyQt6.QtWidgets import QListWidget, QWidget
 
+from workbench.core.paths import resource
 from workbench.gui.state import AppState
 from workbench.gui.widgets.basics import (
     Choice,
@@ -99,7 +100,8 @@ class ProtocolPage(QWidget):
         self.list.setWordWrap(True)
         self.list.setAlternatingRowColors(True)
         best = "Recommended: the best for this participant, adapting as they go"
-        self.decoder = Choice({best: "auto", "As the protocol says": None}, "auto")
+        self.decoder = Choice({best: "auto", "As the protocol says": None}, changed=self._hold)
+        self._decoder_picked = False
         self.problems = label("", "caution")
         self.setLayout(
             column(
@@ -109,28 +111,41 @@ class ProtocolPage(QWidget):
                 row("Decoding", self.decoder, None),
             )
         )
-        self.list.currentRowChanged.connect(
-            lambda index: self.decoder.setEnabled(index >= 0 and bool(self._chosen().models()))
-        )
+        self.list.currentRowChanged.connect(self._suit)
 
-    def refresh(self, default: str) -> None:
+    def _hold(self) -> None:
+        self._decoder_picked = True
+
+    def _suit(self, index: int) -> None:
+        """A lab's own protocol runs as it was written, unless the operator says otherwise."""
+        self.decoder.setEnabled(index >= 0 and bool(self._chosen().models()))
+        if index >= 0 and not self._decoder_picked:
+            built_in = (resource("protocols") / f"{self._name()}.toml").exists()
+            self.decoder.select("auto" if built_in else None)
+
+    def refresh(self, name: str = "") -> None:
+        """List the protocols anew, and select that one, or the same as before."""
+        name = name or self._name()
+        self.list.clear()
         protocols, problems = all_protocols()
         # The timing check has a panel of its own, and no participant.
         self._protocols = {n: p for n, p in protocols.items() if not isinstance(p, TimingProtocol)}
         self.problems.setText(" ".join(problems))
         self.problems.setVisible(bool(problems))
-        self.list.clear()
-        for name, protocol in self._protocols.items():
+        for each, protocol in self._protocols.items():
             self.list.addItem(
-                f"{name}  ·  about {protocol.duration_s() / 60:.0f} min\n{protocol.summary}"
+                f"{each}  ·  about {protocol.duration_s() / 60:.0f} min\n{protocol.summary}"
             )
-        self.select(default)
+        self.select(name if name in self._protocols else next(iter(self._protocols)))
 
     def select(self, name: str) -> None:
         self.list.setCurrentRow(list(self._protocols).index(name))
 
+    def _name(self) -> str:
+        return list(self._protocols)[self.list.currentRow()]
+
     def _chosen(self) -> Protocol:
-        return list(self._protocols.values())[self.list.currentRow()]
+        return self._protocols[self._name()]
 
     def protocol(self) -> Protocol:
         return (
