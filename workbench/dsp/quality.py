@@ -74,7 +74,7 @@ def _assess(values: FloatArray, rate_hz: float, name: str) -> Quality:
     def band(low_hz: float, high_hz: float) -> FloatArray:
         size = min(n, round(n * _BAND_RATE_HZ / rate_hz))
         kept = spectrum * ((rates_hz >= low_hz) & (rates_hz <= high_hz))
-        return np.fft.irfft(kept[: size // 2 + 1], size) * size / n
+        return np.asarray(np.fft.irfft(kept[: size // 2 + 1], size) * size / n)
 
     def rms(low_hz: float, high_hz: float) -> float:
         inside = spectrum[(rates_hz >= low_hz) & (rates_hz <= high_hz)]
