@@ -24,6 +24,7 @@ from workbench.store.models import PackedModel
 from workbench.store.session import SessionInfo, StoredSamples
 
 _CHUNK_BYTES = 64_000
+_METADATA_CACHE_BYTES = 2**17
 
 
 class SessionWriter:
@@ -48,6 +49,11 @@ class SessionWriter:
         self._disk = JournalledFile(path, durable)
         # Without a chunk cache, an append writes the new rows and not their whole chunk again.
         self._file = file = h5py.File(self._disk, "w", libver="earliest", rdcc_nbytes=0)
+        # HDF5 would keep the index of old chunks in memory, though only its end is needed again.
+        cache = file.id.get_mdc_config()
+        cache.set_initial_size = True
+        cache.initial_size = cache.min_size = cache.max_size = _METADATA_CACHE_BYTES
+        file.id.set_mdc_config(cache)
         mark(file, "session")
         file.attrs.update(
             {name: value for name, value in asdict(info).items() if value is not None},
