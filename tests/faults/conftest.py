@@ -72,10 +72,15 @@ class Watched(Console):
     def all(self, kind):
         return [message for message in self.heard if isinstance(message, kind)]
 
-    def hears(self, kind):
-        """Wait for the next event of this kind."""
+    def hears(self, *kinds):
+        """Wait for the next events of these kinds, in this order. One poll may bring several."""
         start = len(self.heard)
-        self.until(lambda: any(getattr(each, "kind", "") == kind for each in self.heard[start:]))
+
+        def all_came():
+            unread = (getattr(each, "kind", "") for each in self.heard[start:])
+            return all(kind in unread for kind in kinds)
+
+        self.until(all_came)
 
     def records_for(self, seconds):
         wanted = self.live.n_samples + seconds * self.live.rate_hz

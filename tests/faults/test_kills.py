@@ -119,8 +119,7 @@ def test_a_dead_worker_and_a_dead_screen_are_restarted_and_their_trials_repeated
     amplifier()
     (console := connect()).run(online_plan, out := tmp_path / "s.h5", None)
     for role in ("worker", "runner"):
-        console.hears("trial_end")
-        console.hears("target")
+        console.hears("trial_end", "target")
         console.processes[role].kill()
     with console.saved() as session:
         assert (session.complete, trials(session)) == (True, [2, 2, 3, 3])
